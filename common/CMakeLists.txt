@@ -1,0 +1,6 @@
+add_subdirectory(base)
+add_subdirectory(cli)
+add_subdirectory(audio)
+add_subdirectory(geometry)
+add_subdirectory(layout)
+add_subdirectory(capture)

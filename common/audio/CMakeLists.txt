@@ -1,0 +1,3 @@
+tutti_library(tutti_audio
+    SOURCES audio_reader.cpp audio_writer.cpp
+    LINKS tutti_base PkgConfig::sndfile)

@@ -1,0 +1,63 @@
+#include "common/audio/audio_reader.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <sndfile.h>
+#include <unistd.h>
+
+#include "common/base/error.h"
+#include "common/base/files.h"
+
+namespace tutti {
+
+AudioReader::AudioReader(const std::filesystem::path& path) : file_(nullptr, sf_close) {
+    if (::access(path.c_str(), R_OK) != 0) {
+        throw Error("unreadable_file", "Cannot read {}: {}. Check the path and its permissions.", path.string(),
+                    system_cause());
+    }
+    SF_INFO info{};
+    file_.reset(sf_open(path.c_str(), SFM_READ, &info));
+    if (!file_) {
+        throw Error("unreadable_file", "Cannot read {} as sound: {} Give a WAV, FLAC, AIFF, Ogg or MP3 file.",
+                    path.string(), sf_strerror(nullptr));
+    }
+    rate_hz_ = info.samplerate;
+    channels_ = info.channels;
+    frames_ = info.frames;
+}
+
+std::size_t AudioReader::read(std::span<float> samples) {
+    const sf_count_t count = sf_readf_float(file_.get(), samples.data(), std::ssize(samples) / channels_);
+    for (float& sample : samples.first(count * channels_)) {
+        sample = std::isfinite(sample) ? sample : 0;
+    }
+    return count;
+}
+
+std::size_t AudioReader::read_mono(std::span<float> samples) {
+    if (channels_ == 1) {
+        return read(samples);
+    }
+    constexpr std::size_t kPieceFrames = 1024;
+    std::size_t done = 0;
+    while (done < samples.size()) {
+        interleaved_.resize(std::min(kPieceFrames, samples.size() - done) * channels_);
+        const std::size_t count = read(interleaved_);
+        if (count == 0) {
+            break;
+        }
+        for (std::size_t frame = 0; frame < count; ++frame) {
+            const float* first = &interleaved_[frame * channels_];
+            samples[done++] = static_cast<float>(std::accumulate(first, first + channels_, 0.0) / channels_);
+        }
+    }
+    return done;
+}
+
+bool AudioReader::seek(std::int64_t frame) {
+    return sf_seek(file_.get(), frame, SEEK_SET) == frame;
+}
+
+}  // namespace tutti

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <vector>
+
+struct sf_private_tag;
+
+namespace tutti {
+
+/// Streams any file that libsndfile opens. Full scale is 1, and a sample that is not finite reads as 0.
+class AudioReader {
+public:
+    /// Throws `unreadable_file`.
+    explicit AudioReader(const std::filesystem::path& path);
+
+    [[nodiscard]] int rate_hz() const { return rate_hz_; }
+    [[nodiscard]] int channels() const { return channels_; }
+    /// What the header claims. A damaged file ends sooner.
+    [[nodiscard]] std::int64_t frames() const { return frames_; }
+
+    /// Fills `samples` with interleaved frames and returns their number, which falls short only at the end.
+    std::size_t read(std::span<float> samples);
+    /// The same for the mean of all channels.
+    std::size_t read_mono(std::span<float> samples);
+    /// False if the file cannot go there.
+    bool seek(std::int64_t frame);
+
+private:
+    std::unique_ptr<sf_private_tag, int (*)(sf_private_tag*)> file_;
+    int rate_hz_ = 0;
+    int channels_ = 0;
+    std::int64_t frames_ = 0;
+    std::vector<float> interleaved_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,37 @@
+#include "common/audio/audio_writer.h"
+
+#include <array>
+
+#include <sndfile.h>
+
+#include "common/base/error.h"
+
+namespace tutti {
+
+AudioWriter::AudioWriter(std::filesystem::path path, int rate_hz, int channels, SampleFormat format)
+    : path_(std::move(path)), file_(nullptr, sf_close) {
+    constexpr std::array kFormats{SF_FORMAT_PCM_16, SF_FORMAT_PCM_24, SF_FORMAT_FLOAT};
+    SF_INFO info{.samplerate = rate_hz,
+                 .channels = channels,
+                 .format = SF_FORMAT_WAV | kFormats.at(static_cast<std::size_t>(format))};
+    file_.reset(sf_open(path_.c_str(), SFM_WRITE, &info));
+    check(file_ != nullptr);
+    sf_command(file_.get(), SFC_SET_CLIPPING, nullptr, SF_TRUE);
+}
+
+void AudioWriter::write(std::span<const float> samples) {
+    check(sf_write_float(file_.get(), samples.data(), std::ssize(samples)) == std::ssize(samples));
+}
+
+void AudioWriter::write(std::span<const std::int16_t> samples) {
+    check(sf_write_short(file_.get(), samples.data(), std::ssize(samples)) == std::ssize(samples));
+}
+
+void AudioWriter::check(bool succeeded) const {
+    if (!succeeded) {
+        throw Error("unwritable_file", "Cannot write {}: {} Check the folder, its permissions and the free space.",
+                    path_.string(), sf_strerror(file_.get()));
+    }
+}
+
+}  // namespace tutti

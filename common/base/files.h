@@ -1,0 +1,55 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace tutti {
+
+/// The whole file. Throws `unreadable_file`, or `file_too_large` as soon as it passes `max_bytes`.
+std::string read_file(const std::filesystem::path& path, std::size_t max_bytes);
+
+enum class Readers { kAnyone, kOwner };
+
+/// Replaces the file in one step: after a crash or on a full disk it is whole, old or new. Throws `unwritable_file`.
+void write_file(const std::filesystem::path& path, std::string_view content, Readers readers = Readers::kAnyone);
+
+/// Makes the folder and its parents where they are missing. Throws `unwritable_file`.
+void make_folder(const std::filesystem::path& path, Readers readers = Readers::kAnyone);
+
+/// Owns a file descriptor.
+class Descriptor {
+public:
+    explicit Descriptor(int number = -1) : number_(number) {}
+    Descriptor(Descriptor&& other) noexcept;
+    Descriptor& operator=(Descriptor&& other) noexcept;
+    ~Descriptor();
+
+    [[nodiscard]] int get() const { return number_; }
+    explicit operator bool() const { return number_ >= 0; }
+
+private:
+    int number_;
+};
+
+/// Writes all of `content`. False on failure, with the cause in `errno`.
+bool write_all(const Descriptor& file, std::string_view content);
+
+/// The words for the current `errno`.
+std::string system_cause();
+
+/// A private folder under the system's temporary one, removed with all that it holds.
+class ScratchFolder {
+public:
+    explicit ScratchFolder(std::string_view prefix = "tutti");
+    ScratchFolder(const ScratchFolder&) = delete;
+    ScratchFolder& operator=(const ScratchFolder&) = delete;
+    ~ScratchFolder();
+
+    [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+private:
+    std::filesystem::path path_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/capture/pulse.h"
+
+namespace tutti {
+
+enum class Method { kDefault, kPublished };
+enum class Mode { kTdma, kCdma };
+
+struct CaptureNode {
+    std::string id;
+    std::optional<double> self_distance_m;  ///< From its speaker to its microphone, if the node said.
+    /// Live rounds: when the card promised frame 0 of the recording, after frame 0 of the play file.
+    /// Hidden latencies make it a hint.
+    std::optional<double> record_start_s;
+};
+
+/// One pulse in one node's play file.
+struct Beep {
+    std::size_t node = 0;  ///< An index into `Capture::nodes`.
+    double start_s = 0;    ///< A whole number of frames at `kPlayRateHz`.
+    Pulse pulse;
+};
+
+/// Who plays what and when in a round: the content of `capture.json`.
+struct Capture {
+    Method method = Method::kDefault;
+    Mode mode = Mode::kTdma;
+    double slot_s = 0;
+    int repeats = 0;
+    double threshold = 0;   ///< The share of the strongest peak that an arrival must reach.
+    double duration_s = 0;  ///< Of every play file.
+    std::vector<CaptureNode> nodes;
+    std::vector<Beep> beeps;  ///< In order of time.
+};
+
+std::string to_manifest(const Capture& capture);
+/// Throws `bad_capture`, or `newer_format`. `origin` names the text in errors.
+Capture parse_manifest(std::string_view text, const std::string& origin);
+
+/// Writes `capture.json` and each `ID.play.wav`.
+void write_capture(const std::filesystem::path& folder, const Capture& capture);
+/// Writes `capture.json` alone, which with the recordings is all that the solver reads.
+void write_manifest(const std::filesystem::path& folder, const Capture& capture);
+Capture read_capture(const std::filesystem::path& folder);
+
+std::filesystem::path play_path(const std::filesystem::path& folder, const std::string& id);
+std::filesystem::path recording_path(const std::filesystem::path& folder, const std::string& id);
+
+}  // namespace tutti

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "common/base/error.h"
+
+namespace tutti {
+
+std::string version();
+
+/// Runs a program's body and gives its exit status: 0, 1 for a failure, or 2 for a wrong call.
+/// A failure is one line on standard error, and also goes to `on_failure`.
+int run_program(const char* name, const std::function<void()>& body,
+                const std::function<void(const Error&)>& on_failure = {}) noexcept;
+
+}  // namespace tutti

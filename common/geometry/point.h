@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <string_view>
+
+namespace tutti {
+
+/// A place or a displacement, in metres: +x to the right, +y to the front, +z up.
+struct Point {
+    double x = 0;
+    double y = 0;
+    double z = 0;
+
+    friend Point operator+(Point a, Point b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
+    friend Point operator-(Point a, Point b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
+    friend Point operator*(double scale, Point a) { return {scale * a.x, scale * a.y, scale * a.z}; }
+    friend bool operator==(Point, Point) = default;
+};
+
+/// No coordinate that a user gives may be larger.
+inline constexpr double kMaxCoordinateM = 10000;
+
+inline double dot(Point a, Point b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+inline double distance(Point a, Point b) {
+    return std::sqrt(dot(a - b, a - b));
+}
+
+/// Reads `X,Y` or `X,Y,Z`. A missing Z is `default_z`.
+std::optional<Point> parse_point(std::string_view text, double default_z = 0);
+
+/// In metres per second, through dry air.
+inline double sound_speed(double temperature_c) {
+    return 331.3 * std::sqrt(1 + temperature_c / 273.15);
+}
+
+}  // namespace tutti

@@ -1,0 +1,21 @@
+#include "common/layout/layout.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace tutti {
+
+const LayoutNode* Layout::find(std::string_view id) const {
+    const auto found = std::find_if(nodes.begin(), nodes.end(), [id](const LayoutNode& node) { return node.id == id; });
+    return found == nodes.end() ? nullptr : &*found;
+}
+
+LayoutNode* Layout::find(std::string_view id) {
+    return const_cast<LayoutNode*>(std::as_const(*this).find(id));
+}
+
+std::size_t Layout::placed_count() const {
+    return std::count_if(nodes.begin(), nodes.end(), [](const LayoutNode& node) { return node.position_m; });
+}
+
+}  // namespace tutti

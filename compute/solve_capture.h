@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "common/layout/layout.h"
+
+namespace tutti {
+
+struct SolveOptions {
+    double temperature_c = 20;
+    /// From speaker to microphone, for every node. If empty: what the capture says of each node, or else 0.15 m.
+    std::optional<double> self_distance_m;
+    int dimensions = 2;
+    /// Told of each stage and its share done, from 0 to 1. Called from any thread, one call at a time.
+    std::function<void(const std::string& stage, double done)> progress;
+};
+
+/// Finds every node of a capture folder. A node that cannot be placed has no position and a warning.
+/// Throws only if the folder is no capture.
+Layout solve_capture(const std::filesystem::path& folder, const SolveOptions& options);
+
+}  // namespace tutti

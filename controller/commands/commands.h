@@ -1,0 +1,6 @@
+#pragma once
+
+#include "controller/commands/context.h"
+
+/// Each function declares one command of `tutti`, and lives in the file of that name.
+namespace tutti::commands {}  // namespace tutti::commands

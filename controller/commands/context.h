@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+
+#include "common/cli/arguments.h"
+#include "common/layout/layout_json.h"
+
+namespace tutti {
+
+/// What every command shares: the flags of `tutti` itself, and the two output streams.
+struct Context {
+    std::string relay = "127.0.0.1:4817";
+    std::filesystem::path token_file;
+    bool json = false;
+
+    /// Prints a command's one result on standard output: `document` with `--json`, and otherwise `text`.
+    void print(const Json& document, const std::string& text) const;
+};
+
+/// One line on standard error, with control characters escaped.
+void tell(const std::string& line);
+
+/// Shows how far a long job is, on standard error: redrawn in a terminal, and otherwise one line for each stage.
+class ProgressLine {
+public:
+    ProgressLine() = default;
+    ProgressLine(const ProgressLine&) = delete;
+    ProgressLine& operator=(const ProgressLine&) = delete;
+    ~ProgressLine() { clear(); }
+
+    void show(const std::string& stage, double done);
+    void clear();
+
+private:
+    std::string stage_;
+};
+
+}  // namespace tutti

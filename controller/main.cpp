@@ -1,0 +1,33 @@
+#include <algorithm>
+#include <span>
+
+#include <nlohmann/json.hpp>
+
+#include "common/cli/program.h"
+#include "controller/commands/commands.h"
+
+namespace tutti {
+namespace {
+
+void run(Context& context, int argc, char** argv) {
+    Arguments arguments("tutti", "Turns a room of laptops into one speaker array.");
+    arguments.add("--relay", context.relay, "The room's relay").value_name("HOST:PORT").env("TUTTI_RELAY");
+    arguments.add("--token-file", context.token_file, "The relay's operator.token").env("TUTTI_TOKEN_FILE");
+    arguments.flag("--json", context.json, "Print one JSON document");
+
+    arguments.parse(argc, argv);
+}
+
+}  // namespace
+}  // namespace tutti
+
+int main(int argc, char** argv) {
+    tutti::Context context;
+    // Known before parsing, so that a wrong call is answered in JSON too.
+    context.json = std::any_of(argv, argv + argc, [](std::string_view word) { return word == "--json"; });
+    return tutti::run_program(
+        "tutti", [&] { tutti::run(context, argc, argv); },
+        [&](const tutti::Error& error) {
+            context.print({{"error", {{"code", error.code()}, {"message", error.what()}}}}, "");
+        });
+}

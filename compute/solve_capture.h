@@ -6,6 +6,7 @@
 #include <string>
 
 #include "common/layout/layout.h"
+#include "compute/link_response.h"
 
 namespace tutti {
 
@@ -16,6 +17,11 @@ struct SolveOptions {
     int dimensions = 2;
     /// Told of each stage and its share done, from 0 to 1. Called from any thread, one call at a time.
     std::function<void(const std::string& stage, double done)> progress;
+    /// For a join round. Its placed nodes are held exactly still, and set the frame and the reference of the gains.
+    /// Leave out of it the nodes that are to be placed anew.
+    std::optional<Layout> known;
+    /// If set, it is given the response of every link that was heard. That reads the recordings a second time.
+    std::vector<LinkResponse>* responses = nullptr;
 };
 
 /// Finds every node of a capture folder. A node that cannot be placed has no position and a warning.

@@ -1,5 +1,9 @@
 tutti_library(tutti_command SOURCES commands/context.cpp LINKS tutti_cli tutti_layout)
 
+tutti_library(tutti_round_flags SOURCES commands/round_flags.cpp LINKS tutti_cli tutti_capture)
+
 tutti_program(tutti
     SOURCES main.cpp
-    LINKS tutti_command)
+            commands/plan.cpp
+    LINKS tutti_command
+          tutti_round_flags)

@@ -15,6 +15,8 @@ void run(Context& context, int argc, char** argv) {
     arguments.add("--token-file", context.token_file, "The relay's operator.token").env("TUTTI_TOKEN_FILE");
     arguments.flag("--json", context.json, "Print one JSON document");
 
+    commands::plan(arguments, context);
+
     arguments.parse(argc, argv);
 }
 

@@ -10,6 +10,12 @@
 
 namespace tutti {
 
+inline constexpr int kCaptureVersion = 1;
+inline constexpr int kMaxRepeats = 16;
+inline constexpr double kMaxRoundS = 900;
+inline constexpr double kMaxSelfDistanceM = 5;
+inline constexpr std::size_t kMaxManifestBytes = 4 << 20;
+
 enum class Method { kDefault, kPublished };
 enum class Mode { kTdma, kCdma };
 
@@ -50,6 +56,7 @@ void write_capture(const std::filesystem::path& folder, const Capture& capture);
 void write_manifest(const std::filesystem::path& folder, const Capture& capture);
 Capture read_capture(const std::filesystem::path& folder);
 
+std::filesystem::path manifest_path(const std::filesystem::path& folder);
 std::filesystem::path play_path(const std::filesystem::path& folder, const std::string& id);
 std::filesystem::path recording_path(const std::filesystem::path& folder, const std::string& id);
 

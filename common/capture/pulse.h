@@ -2,11 +2,13 @@
 
 #include <vector>
 
+#include "common/capture/code.h"
+
 namespace tutti {
 
 inline constexpr int kPlayRateHz = 48000;
-
-enum class CodeFamily { kGold, kMaximalLength };
+inline constexpr double kMinLevelDb = -80;
+inline constexpr double kMaxPulseS = 5;
 
 /// A binary code that phase-modulates a carrier.
 struct Pulse {

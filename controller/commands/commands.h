@@ -3,4 +3,8 @@
 #include "controller/commands/context.h"
 
 /// Each function declares one command of `tutti`, and lives in the file of that name.
-namespace tutti::commands {}  // namespace tutti::commands
+namespace tutti::commands {
+
+void plan(Arguments& arguments, Context& context);
+
+}  // namespace tutti::commands

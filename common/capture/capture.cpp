@@ -1,0 +1,63 @@
+#include "common/capture/capture.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/audio/audio_writer.h"
+#include "common/base/error.h"
+#include "common/base/files.h"
+
+namespace tutti {
+namespace {
+
+constexpr const char* kManifestName = "capture.json";
+
+void write_play_file(const std::filesystem::path& folder, const Capture& capture, std::size_t node) {
+    std::vector<float> samples(std::lround(capture.duration_s * kPlayRateHz));
+    for (const Beep& beep : capture.beeps) {
+        if (beep.node == node) {
+            const std::vector<float> pulse = synthesise(beep.pulse);
+            const std::size_t first = std::lround(beep.start_s * kPlayRateHz);
+            samples.resize(std::max(samples.size(), first + pulse.size()));
+            std::transform(pulse.begin(), pulse.end(), &samples[first], &samples[first], std::plus<>());
+        }
+    }
+    AudioWriter(play_path(folder, capture.nodes[node].id), kPlayRateHz, 1, SampleFormat::kPcm16).write(samples);
+}
+
+}  // namespace
+
+void write_capture(const std::filesystem::path& folder, const Capture& capture) {
+    write_manifest(folder, capture);
+    for (std::size_t node = 0; node < capture.nodes.size(); ++node) {
+        write_play_file(folder, capture, node);
+    }
+}
+
+void write_manifest(const std::filesystem::path& folder, const Capture& capture) {
+    make_folder(folder);
+    write_file(manifest_path(folder), to_manifest(capture));
+}
+
+Capture read_capture(const std::filesystem::path& folder) {
+    const std::filesystem::path path = manifest_path(folder);
+    if (std::error_code error; !std::filesystem::exists(path, error) && (!error || error.value() == ENOTDIR)) {
+        throw Error("bad_capture", "{} has no {}. Give a folder made by `tutti plan` or `tutti calibrate --keep`.",
+                    folder.string(), kManifestName);
+    }
+    return parse_manifest(read_file(path, kMaxManifestBytes), path.string());
+}
+
+std::filesystem::path manifest_path(const std::filesystem::path& folder) {
+    return folder / kManifestName;
+}
+
+std::filesystem::path play_path(const std::filesystem::path& folder, const std::string& id) {
+    return folder / (id + ".play.wav");
+}
+
+std::filesystem::path recording_path(const std::filesystem::path& folder, const std::string& id) {
+    return folder / (id + ".wav");
+}
+
+}  // namespace tutti

@@ -1,0 +1,206 @@
+#include "common/capture/plan.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <set>
+
+#include "common/base/error.h"
+#include "common/base/node_id.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kLeadInS = 0.05;
+constexpr std::size_t kUnsharedSlots = 50;
+constexpr std::size_t kJoinAnchors = 6;
+
+Pulse chosen_pulse(const PlanOptions& options) {
+    Pulse pulse;
+    pulse.carrier_hz = options.carrier_hz.value_or(pulse.carrier_hz);
+    const double widest_hz = std::min(pulse.carrier_hz, kPlayRateHz / 2.0 - pulse.carrier_hz);
+    pulse.chip_rate_hz = options.chip_rate_hz.value_or(std::min(pulse.chip_rate_hz, widest_hz));
+    pulse.chips = options.chips.value_or(pulse.chips);
+    pulse.level_db = options.level_db.value_or(pulse.level_db);
+    check_pulse(pulse);
+    return pulse;
+}
+
+/// A pulse, and a pause for its echoes to fade. A small room can afford a longer pause.
+double default_slot_s(const Pulse& pulse, std::size_t slots, Mode mode) {
+    const double pause_s = std::clamp(3.8 / static_cast<double>(slots) - 0.128, 0.072, 0.272);
+    const double turn_s = pulse.duration_s() + pause_s;
+    if (mode == Mode::kTdma) {
+        return turn_s;
+    }
+    // Under half a turn, by enough to pay for the lead-in and for the end of the last pulse.
+    return (turn_s - (pulse.duration_s() + kLeadInS) / static_cast<double>(2 * slots)) * 0.49;
+}
+
+/// Each pass walks the nodes with another stride, so that no pulse is masked by the same neighbour twice.
+std::size_t stride_of(std::size_t pass, std::size_t slots) {
+    std::size_t stride = 1 + pass * static_cast<std::size_t>(std::sqrt(slots));
+    while (std::gcd(stride, slots) != 1) {
+        ++stride;
+    }
+    return stride;
+}
+
+/// Nodes that are far apart in `beepers` share a slot when there are many.
+Capture schedule(const std::vector<std::string>& ids, const std::vector<std::size_t>& beepers,
+                 const PlanOptions& options) {
+    const Pulse common = chosen_pulse(options);
+    const std::size_t slots = std::max(std::min(beepers.size(), kUnsharedSlots), (beepers.size() + 1) / 2);
+    Capture capture{.mode = options.mode,
+                    .slot_s = options.slot_s.value_or(default_slot_s(common, slots, options.mode)),
+                    .repeats = options.repeats.value_or(ids.size() <= 4 ? 3 : 2),
+                    .threshold = options.threshold.value_or(0.15)};
+    check_timing(capture);
+    if (const std::size_t needed = capture.repeats * beepers.size(); needed > static_cast<std::size_t>(common.chips)) {
+        throw Error("bad_plan", "The round has {} pulses, and there are only {} codes of that length. Choose more chips.",
+                    needed, common.chips);
+    }
+    for (const std::string& id : ids) {
+        capture.nodes.push_back({id});
+    }
+    for (std::size_t turn = 0; turn < capture.repeats * slots; ++turn) {
+        const std::size_t pass = turn / slots;
+        const double start_s = kLeadInS + static_cast<double>(turn) * capture.slot_s;
+        const std::size_t first = (turn * stride_of(pass, slots) + pass) % slots;
+        for (const std::size_t rank : {first, slots + (first + 3 * pass) % slots}) {
+            if (rank < beepers.size()) {
+                Beep beep{beepers[rank], std::round(start_s * kPlayRateHz) / kPlayRateHz, common};
+                beep.pulse.code = static_cast<int>(capture.beeps.size());
+                if (const auto own = options.node_level_db.find(ids[beep.node]); own != options.node_level_db.end()) {
+                    beep.pulse.level_db = own->second;
+                    check_pulse(beep.pulse);
+                }
+                capture.beeps.push_back(beep);
+            }
+        }
+    }
+    capture.duration_s = capture.beeps.back().start_s + std::max(capture.slot_s, common.duration_s());
+    check_timing(capture);
+    return capture;
+}
+
+std::optional<Point> place_of(const Layout& layout, const std::string& id) {
+    const LayoutNode* node = layout.find(id);
+    return node != nullptr ? node->position_m : std::nullopt;
+}
+
+/// Orders the nodes along the longer side of the room. Those with no place come last.
+void sort_along_room(std::vector<std::size_t>& nodes, const std::vector<std::string>& ids, const Layout& layout) {
+    std::vector<Point> places;
+    for (const std::string& id : ids) {
+        if (const auto place = place_of(layout, id)) {
+            places.push_back(*place);
+        }
+    }
+    if (places.empty()) {
+        return;
+    }
+    const auto [left, right] = std::ranges::minmax(places, {}, &Point::x);
+    const auto [back, front] = std::ranges::minmax(places, {}, &Point::y);
+    const Point axis = right.x - left.x > front.y - back.y ? Point{1, 0, 0} : Point{0, 1, 0};
+    std::ranges::stable_sort(nodes, {}, [&](std::size_t node) {
+        const auto place = place_of(layout, ids[node]);
+        return place ? dot(*place, axis) : std::numeric_limits<double>::max();
+    });
+}
+
+/// Takes each time the node furthest from those taken, so that every listener is near one of them.
+std::vector<std::size_t> spread_out(std::map<std::size_t, Point> places, std::size_t count) {
+    std::vector<std::size_t> nodes;
+    std::vector<Point> taken;
+    const auto clearance_m = [&](const auto& entry) {
+        double nearest_m = std::numeric_limits<double>::max();
+        for (const Point other : taken) {
+            nearest_m = std::min(nearest_m, distance(entry.second, other));
+        }
+        return nearest_m;
+    };
+    while (nodes.size() < count && !places.empty()) {
+        const auto furthest = std::ranges::max_element(places, {}, clearance_m);
+        nodes.push_back(furthest->first);
+        taken.push_back(furthest->second);
+        places.erase(furthest);
+    }
+    return nodes;
+}
+
+}  // namespace
+
+void check_round_nodes(const std::vector<std::string>& ids) {
+    if (ids.size() < 2) {
+        throw Error("too_few_nodes", "A round needs at least 2 nodes, and has {}. Add another.", ids.size());
+    }
+    if (ids.size() > kMaxNodes) {
+        throw Error("bad_plan", "A round takes at most {} nodes, not {}. Split the room.", kMaxNodes, ids.size());
+    }
+    std::set<std::string_view> seen;
+    for (const std::string& id : ids) {
+        check_node_id(id);
+        if (!seen.insert(id).second) {
+            throw Error("bad_name", "{} is named twice. Give each node a name of its own.", id);
+        }
+    }
+}
+
+void check_timing(const Capture& capture) {
+    if (capture.repeats < 1 || capture.repeats > kMaxRepeats) {
+        throw Error("bad_plan", "A round cannot have {} repeats. Choose 1 to {}.", capture.repeats, kMaxRepeats);
+    }
+    if (!(capture.slot_s >= 0.01 && capture.slot_s <= 60)) {
+        throw Error("bad_plan", "A slot cannot last {:g} s. Choose 0.01 to 60 s.", capture.slot_s);
+    }
+    if (!(capture.threshold > 0 && capture.threshold <= 1)) {
+        throw Error("bad_plan", "The threshold cannot be {:g}. Choose a share above 0, up to 1.", capture.threshold);
+    }
+    if (capture.duration_s > kMaxRoundS) {
+        throw Error("bad_plan", "The round would last {:.0f} s, and the limit is {} s. Choose shorter or fewer slots.",
+                    capture.duration_s, kMaxRoundS);
+    }
+}
+
+Capture plan_round(const std::vector<std::string>& ids, const PlanOptions& options) {
+    check_round_nodes(ids);
+    std::vector<std::size_t> beepers(ids.size());
+    std::iota(beepers.begin(), beepers.end(), 0);
+    if (options.previous && ids.size() > kUnsharedSlots) {
+        sort_along_room(beepers, ids, *options.previous);
+    }
+    return schedule(ids, beepers, options);
+}
+
+Capture plan_join(const std::vector<std::string>& ids, const std::vector<std::string>& joiners, const Layout& known,
+                  const PlanOptions& options) {
+    check_round_nodes(ids);
+    if (options.method != Method::kDefault) {
+        throw Error("bad_plan", "Only the default method can place a node that joins. Calibrate the whole room.");
+    }
+    std::vector<std::size_t> beepers;
+    std::map<std::size_t, Point> placed;
+    for (std::size_t node = 0; node < ids.size(); ++node) {
+        const LayoutNode* before = known.find(ids[node]);
+        if (std::ranges::find(joiners, ids[node]) != joiners.end()) {
+            beepers.push_back(node);
+        } else if (before != nullptr && before->position_m && !before->too_quiet) {
+            placed.emplace(node, *before->position_m);
+        }
+    }
+    if (beepers.empty() || beepers.size() != joiners.size()) {
+        throw Error("bad_plan", "The nodes that join must be among the round's nodes, once each. Check their names.");
+    }
+    if (placed.empty()) {
+        throw Error("too_few_nodes", "None of the other nodes has a place to start from. Calibrate the whole room.");
+    }
+    const auto anchors = spread_out(placed, std::min(placed.size(), kJoinAnchors + placed.size() / 40));
+    beepers.insert(beepers.end(), anchors.begin(), anchors.end());
+    PlanOptions brief = options;
+    brief.slot_s = options.slot_s.value_or(default_slot_s(chosen_pulse(options), 16, options.mode));
+    return schedule(ids, beepers, brief);
+}
+
+}  // namespace tutti

@@ -1,0 +1,1 @@
+tutti_library(tutti_fft SOURCES fft.cpp LINKS PkgConfig::fftw Threads::Threads)

@@ -1,0 +1,36 @@
+#include "controller/commands/round_flags.h"
+
+namespace tutti {
+
+PlanOptions PlanFlags::options() const {
+    PlanOptions options = numbers;
+    options.method = method == "published" ? Method::kPublished : Method::kDefault;
+    options.mode = mode == "cdma" ? Mode::kCdma : Mode::kTdma;
+    return options;
+}
+
+void add_plan_flags(Arguments& arguments, PlanFlags& flags) {
+    PlanOptions& numbers = flags.numbers;
+    arguments.add("--method", flags.method, "How to measure").one_of({"default", "published"});
+    arguments.add("--mode", flags.mode, "Take turns, or overlap for half the time").one_of({"tdma", "cdma"});
+    arguments.add("--carrier", numbers.carrier_hz, "The pulses' carrier").value_name("HZ").range(200, 20000);
+    arguments.add("--chip-rate", numbers.chip_rate_hz, "Chips per second").value_name("HZ").range(100, 24000);
+    arguments.add("--chips", numbers.chips, "The code's length, such as 1023 or 4095").range(kMinChips, kMaxChips);
+    arguments.add("--slot", numbers.slot_s, "From one node's pulse to the next's").value_name("S").range(0.01, 60);
+    arguments.add("--level", numbers.level_db, "The pulses' peak, against full scale")
+        .value_name("DB")
+        .range(kMinLevelDb, 0);
+    arguments.add("--repeats", numbers.repeats, "How many times each node beeps").range(1, kMaxRepeats);
+    arguments.add("--threshold", numbers.threshold, "The share of the strongest peak that an arrival must reach")
+        .range(0.001, 1);
+}
+
+void add_solve_flags(Arguments& arguments, SolveOptions& options) {
+    arguments.add("--temperature", options.temperature_c, "Of the air, in Celsius").value_name("C").range(-40, 60);
+    arguments.add("--self-distance", options.self_distance_m, "From each node's speaker to its microphone (0.15)")
+        .value_name("M")
+        .range(0, kMaxSelfDistanceM);
+    arguments.add("--dimensions", options.dimensions, "2 for a level room, 3 for any other").range(2, 3);
+}
+
+}  // namespace tutti

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "common/capture/plan.h"
+#include "common/cli/arguments.h"
+#include "compute/solve_capture.h"
+
+namespace tutti {
+
+/// What the flags that shape a round are read into.
+struct PlanFlags {
+    std::string method = "default";
+    std::string mode = "tdma";
+    PlanOptions numbers;
+
+    [[nodiscard]] PlanOptions options() const;
+};
+
+void add_plan_flags(Arguments& arguments, PlanFlags& flags);
+void add_solve_flags(Arguments& arguments, SolveOptions& options);
+
+}  // namespace tutti

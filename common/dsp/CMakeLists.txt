@@ -1,1 +1,2 @@
 tutti_library(tutti_fft SOURCES fft.cpp LINKS PkgConfig::fftw Threads::Threads)
+tutti_library(tutti_sinc SOURCES sinc_kernel.cpp)

@@ -1,0 +1,1 @@
+tutti_library(tutti_reflections SOURCES reflections.cpp LINKS tutti_geometry)

@@ -1,3 +1,3 @@
 tutti_library(tutti_layout
-    SOURCES layout.cpp layout_json.cpp
-    LINKS tutti_geometry nlohmann_json::nlohmann_json)
+    SOURCES layout.cpp layout_file.cpp layout_json.cpp
+    LINKS tutti_geometry tutti_table nlohmann_json::nlohmann_json)

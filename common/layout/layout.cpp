@@ -18,4 +18,14 @@ std::size_t Layout::placed_count() const {
     return std::count_if(nodes.begin(), nodes.end(), [](const LayoutNode& node) { return node.position_m; });
 }
 
+std::vector<Point> Layout::positions_m() const {
+    std::vector<Point> positions;
+    for (const LayoutNode& node : nodes) {
+        if (node.position_m) {
+            positions.push_back(*node.position_m);
+        }
+    }
+    return positions;
+}
+
 }  // namespace tutti

@@ -63,6 +63,8 @@ struct Layout {
     [[nodiscard]] const LayoutNode* find(std::string_view id) const;
     [[nodiscard]] LayoutNode* find(std::string_view id);
     [[nodiscard]] std::size_t placed_count() const;
+    /// Of the placed nodes, in their order.
+    [[nodiscard]] std::vector<Point> positions_m() const;
 };
 
 }  // namespace tutti

@@ -1,0 +1,128 @@
+#include "common/layout/layout_file.h"
+
+#include "common/base/files.h"
+#include "common/base/node_id.h"
+#include "common/layout/layout_json.h"
+#include "common/table/json_input.h"
+#include "common/table/table.h"
+#include "common/table/text_encoding.h"
+
+namespace tutti {
+namespace {
+
+constexpr std::size_t kMaxLinks = kMaxNodes * kMaxNodes;
+
+std::optional<Point> parse_place(const JsonInput& json) {
+    if (json.is_null()) {
+        return std::nullopt;
+    }
+    const auto axes = json.items(3);
+    if (axes.size() < 2) {
+        throw json.refusal("[x, y] or [x, y, z]");
+    }
+    const auto metres = [&axes](std::size_t axis) { return axes[axis].number(-kMaxCoordinateM, kMaxCoordinateM); };
+    return Point{metres(0), metres(1), axes.size() == 3 ? metres(2) : 0};
+}
+
+std::optional<Latency> parse_latency(const JsonInput& json) {
+    if (json.is_null()) {
+        return std::nullopt;
+    }
+    constexpr double kLimitS = 3600;
+    return Latency{json["output_s"].number(-kLimitS, kLimitS), json["input_s"].number(-kLimitS, kLimitS),
+                   json["device"].text(), json["stream"].text()};
+}
+
+LayoutNode parse_node(const JsonInput& json) {
+    std::string id = json["id"].node_id();
+    if (!json.has("position_m")) {
+        throw json["position_m"].refusal("[x, y, z], or null for a node with no place");
+    }
+    return {.id = std::move(id),
+            .position_m = parse_place(json["position_m"]),
+            .microphone_m = parse_place(json["microphone_m"]),
+            .position_error_m = json["position_error_m"].optional_number(),
+            .play_start_s = json["play_start_s"].optional_number(),
+            .record_start_s = json["record_start_s"].optional_number(),
+            .time_error_s = json["time_error_s"].optional_number(),
+            .clock_ppm = json["clock_ppm"].optional_number(),
+            .speaker_gain_db = json["speaker_gain_db"].optional_number(),
+            .microphone_gain_db = json["microphone_gain_db"].optional_number(),
+            .pulse_level_db = json["pulse_level_db"].optional_number(),
+            .pulse_margin_db = json["pulse_margin_db"].optional_number(),
+            .too_quiet = json["too_quiet"].boolean(false),
+            .latency = parse_latency(json["latency"])};
+}
+
+Link parse_link(const JsonInput& json) {
+    return {.from = json["from"].node_id(),
+            .to = json["to"].node_id(),
+            .distance_m = json["distance_m"].optional_number(),
+            .snr_db = json["snr_db"].optional_number(),
+            .residual_m = json["residual_m"].optional_number(),
+            .used = json["used"].boolean(false),
+            .reason = json["reason"].text()};
+}
+
+std::vector<JsonInput> optional_items(const JsonInput& json) {
+    return json.is_null() ? std::vector<JsonInput>() : json.items(kMaxLinks);
+}
+
+Layout parse_layout_table(std::string_view text, const std::string& origin) {
+    enum : std::size_t { kId, kX, kY, kZ };
+    const Table table(text, origin,
+                      {{{"id", "nodeid", "node", "name"}},
+                       {{"x"}, Quantity::kLength},
+                       {{"y"}, Quantity::kLength},
+                       {{"z"}, Quantity::kLength, false}});
+    Layout layout{.oriented = true};
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+        LayoutNode node{.id = table.node_id(row, kId)};
+        if (layout.find(node.id) != nullptr) {
+            throw table.error(row, fmt::format("{} is listed twice. Give each node one row.", node.id));
+        }
+        if (row == kMaxNodes) {
+            throw table.error(row, fmt::format("a room has at most {} nodes. Split it.", kMaxNodes));
+        }
+        const auto metres = [&](std::size_t axis) {
+            return table.number(row, axis, -kMaxCoordinateM, kMaxCoordinateM);
+        };
+        if (!table.is_blank(row, kX) || !table.is_blank(row, kY)) {
+            node.position_m = Point{metres(kX), metres(kY), table.is_blank(row, kZ) ? 0 : metres(kZ)};
+        }
+        layout.nodes.push_back(std::move(node));
+    }
+    return layout;
+}
+
+}  // namespace
+
+Layout parse_layout_json(std::string_view text, const std::string& origin) {
+    const JsonInput json(text, origin, "bad_layout");
+    json.check_version(kLayoutVersion);
+    Layout layout{.oriented = json["oriented"].boolean(true)};
+    if (!json["temperature_c"].is_null()) {
+        layout.temperature_c = json["temperature_c"].number(-100, 100);
+    }
+    for (const JsonInput& item : json["nodes"].items(kMaxNodes)) {
+        LayoutNode node = parse_node(item);
+        if (layout.find(node.id) != nullptr) {
+            throw item["id"].refusal("a name that no other node has");
+        }
+        layout.nodes.push_back(std::move(node));
+    }
+    for (const JsonInput& item : optional_items(json["links"])) {
+        layout.links.push_back(parse_link(item));
+    }
+    for (const JsonInput& item : optional_items(json["warnings"])) {
+        layout.warnings.push_back({item["code"].text(), item["node"].text(), item["message"].text()});
+    }
+    return layout;
+}
+
+Layout read_layout(const std::filesystem::path& path) {
+    const std::string text = decode_text(read_file(path, kMaxJsonBytes), path.string());
+    return looks_like_json(text) ? parse_layout_json(text, path.string()) : parse_layout_table(text, path.string());
+}
+
+}  // namespace tutti

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "common/layout/layout.h"
+
+namespace tutti {
+
+/// The inverse of `to_json`. A node needs only `id` and `position_m`, and a layout that does not say whether it is
+/// oriented was written by a user, so it is. Throws `bad_layout`, or `newer_format`. `origin` names the text in errors.
+Layout parse_layout_json(std::string_view text, const std::string& origin);
+
+/// Reads that JSON, or a table with the columns `id`, `x`, `y` and perhaps `z`.
+Layout read_layout(const std::filesystem::path& path);
+
+}  // namespace tutti

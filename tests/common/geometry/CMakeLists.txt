@@ -1,0 +1,1 @@
+tutti_test(alignment_test SOURCES alignment_test.cpp LINKS tutti_alignment)

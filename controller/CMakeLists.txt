@@ -1,9 +1,15 @@
+add_subdirectory(pan)
+add_subdirectory(view)
+
 tutti_library(tutti_command SOURCES commands/context.cpp LINKS tutti_cli tutti_layout)
 
 tutti_library(tutti_round_flags SOURCES commands/round_flags.cpp LINKS tutti_cli tutti_capture)
 
 tutti_program(tutti
     SOURCES main.cpp
+            commands/pan.cpp
             commands/plan.cpp
     LINKS tutti_command
+          tutti_pan
+          tutti_view
           tutti_round_flags)

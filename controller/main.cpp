@@ -16,6 +16,7 @@ void run(Context& context, int argc, char** argv) {
     arguments.flag("--json", context.json, "Print one JSON document");
 
     commands::plan(arguments, context);
+    commands::pan(arguments, context);
 
     arguments.parse(argc, argv);
 }

@@ -13,3 +13,4 @@ function(tutti_test name)
 endfunction()
 
 add_subdirectory(common)
+add_subdirectory(controller)

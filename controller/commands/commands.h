@@ -5,6 +5,7 @@
 /// Each function declares one command of `tutti`, and lives in the file of that name.
 namespace tutti::commands {
 
+void pan(Arguments& arguments, Context& context);
 void plan(Arguments& arguments, Context& context);
 
 }  // namespace tutti::commands

@@ -1,0 +1,96 @@
+#include "controller/pan/amplitude_table.h"
+
+#include <cmath>
+#include <set>
+
+#include "common/base/files.h"
+#include "common/base/node_id.h"
+#include "common/table/json_input.h"
+#include "common/table/table.h"
+#include "common/table/text_encoding.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kMaxTimeS = 1e6;
+
+AmplitudeTable parse_json(std::string_view text, const std::string& origin) {
+    const JsonInput json(text, origin, "bad_amplitudes");
+    json.check_version(1);
+    AmplitudeTable amplitudes;
+    for (const JsonInput& node : json["nodes"].items(kMaxNodes)) {
+        const Feed feed{node["amplitude"].number(-1, 1),
+                        node["delay_s"].is_null() ? 0 : node["delay_s"].number(0, kMaxFeedDelayS)};
+        if (!amplitudes.add(node["id"].node_id(), 0, feed)) {
+            throw node["id"].refusal("a name that no other node has");
+        }
+    }
+    if (amplitudes.ids().empty()) {
+        throw json["nodes"].refusal("a list of the nodes that play");
+    }
+    return amplitudes;
+}
+
+AmplitudeTable parse_table(std::string_view text, const std::string& origin) {
+    enum : std::size_t { kId, kAmplitude, kDelay, kTime };
+    const Table table(text, origin,
+                      {{{"id", "nodeid", "node", "name"}},
+                       {{"amplitude"}, Quantity::kNumber},
+                       {{"delay"}, Quantity::kTime, false},
+                       {{"time"}, Quantity::kTime, false}});
+    AmplitudeTable amplitudes;
+    std::set<std::string_view> ids;
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+        const std::string& id = table.node_id(row, kId);
+        const Feed feed{table.number(row, kAmplitude, -1, 1),
+                        table.is_blank(row, kDelay) ? 0 : table.number(row, kDelay, 0, kMaxFeedDelayS)};
+        if (!amplitudes.add(id, table.has(kTime) ? table.number(row, kTime, 0, kMaxTimeS) : 0, feed)) {
+            throw table.error(row, fmt::format("{} is listed twice. Give each of its rows its own time_s.", id));
+        }
+        ids.insert(id);
+        if (ids.size() > kMaxNodes) {
+            throw table.error(row, fmt::format("a room has at most {} nodes. Check the names.", kMaxNodes));
+        }
+    }
+    return amplitudes;
+}
+
+}  // namespace
+
+bool AmplitudeTable::add(const std::string& id, double time_s, Feed feed) {
+    return keyframes_[id].emplace(time_s, feed).second;
+}
+
+std::vector<std::string> AmplitudeTable::ids() const {
+    std::vector<std::string> ids;
+    ids.reserve(keyframes_.size());
+    for (const auto& node : keyframes_) {
+        ids.push_back(node.first);
+    }
+    return ids;
+}
+
+Feed AmplitudeTable::at(std::string_view id, double time_s) const {
+    const auto node = keyframes_.find(id);
+    if (node == keyframes_.end()) {
+        return {};
+    }
+    const auto after = node->second.upper_bound(time_s);
+    if (after == node->second.begin()) {
+        return after->second;
+    }
+    const auto before = std::prev(after);
+    if (after == node->second.end()) {
+        return before->second;
+    }
+    const double share = (time_s - before->first) / (after->first - before->first);
+    return {std::lerp(before->second.amplitude, after->second.amplitude, share),
+            std::lerp(before->second.delay_s, after->second.delay_s, share)};
+}
+
+AmplitudeTable read_amplitudes(const std::filesystem::path& path) {
+    const std::string text = decode_text(read_file(path, kMaxTableBytes), path.string());
+    return looks_like_json(text) ? parse_json(text, path.string()) : parse_table(text, path.string());
+}
+
+}  // namespace tutti

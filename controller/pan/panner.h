@@ -1,0 +1,41 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/layout/layout.h"
+
+namespace tutti {
+
+inline constexpr double kMaxFeedDelayS = 0.25;
+
+struct Speaker {
+    std::string id;
+    Point position_m;
+    double weight = 1;  ///< Scales its share of every source. With 0 it is as if absent.
+};
+
+struct PanSettings {
+    std::string panner = "dbap";
+    double rolloff_db = 6;  ///< For each doubling of distance.
+    double blur_m = 0.2;    ///< About a laptop's size, so that a source passing over one does not snap to it.
+    double sound_speed = 343.2;
+};
+
+/// How one speaker plays a source.
+struct Feed {
+    double amplitude = 0;
+    double delay_s = 0;
+};
+
+std::vector<std::string> panner_names();
+
+/// One feed for each speaker, continuous in `at`. Within the array's outline the squares of the amplitudes sum to 1,
+/// and beyond it the source fades with distance. Throws `usage` for a panner that is not known.
+std::vector<Feed> pan(std::span<const Speaker> speakers, Point at, const PanSettings& settings);
+
+/// The nodes that take part in panning: those that are placed, and not too quiet.
+std::vector<Speaker> speakers_of(const Layout& layout);
+
+}  // namespace tutti

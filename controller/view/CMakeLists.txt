@@ -1,0 +1,3 @@
+tutti_library(tutti_view
+    SOURCES layout_svg.cpp layout_text.cpp map_scale.cpp markup.cpp text_map.cpp text_table.cpp
+    LINKS tutti_layout)

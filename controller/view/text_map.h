@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "common/layout/layout.h"
+
+namespace tutti {
+
+/// The placed nodes from above, to scale and at most 80 columns wide. Empty if there are none.
+std::string text_map(const Layout& layout);
+
+}  // namespace tutti

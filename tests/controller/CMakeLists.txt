@@ -1,0 +1,2 @@
+add_subdirectory(pan)
+add_subdirectory(view)

@@ -1,0 +1,1 @@
+tutti_test(pan_test SOURCES amplitude_table_test.cpp panner_test.cpp place_test.cpp LINKS tutti_pan)

@@ -1,0 +1,68 @@
+#include <fmt/core.h>
+#include <gmock/gmock.h>
+
+#include "common/base/text.h"
+#include "controller/view/layout_svg.h"
+#include "controller/view/layout_text.h"
+#include "controller/view/text_map.h"
+#include "controller/view/text_table.h"
+
+namespace tutti {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+Layout grid(int columns, int rows) {
+    Layout layout;
+    for (int row = 0; row < rows; ++row) {
+        for (int column = 0; column < columns; ++column) {
+            layout.nodes.push_back({fmt::format("教室{}", layout.nodes.size()), Point{1.2 * column, 1.0 * row, 0}});
+        }
+    }
+    return layout;
+}
+
+TEST(TextTable, AlignsNumbersRightAndEscapesControls) {
+    EXPECT_EQ(text_table({{"node", "x"}, {"教室", "-1.5"}, {"a\n", "-"}}),
+              "node      x\n"
+              "教室   -1.5\n"
+              "a\\x0a     -\n");
+    EXPECT_EQ(fixed(-0.001, 1), "0.0");
+}
+
+TEST(TextMap, ShowsEveryNodeWithinAStraightFrame) {
+    for (const Layout& layout : {grid(1, 1), grid(2, 1), grid(1, 2), grid(4, 4), grid(16, 16)}) {
+        const std::string map = text_map(layout);
+        for (const std::string_view line : split(trimmed(map), '\n')) {
+            EXPECT_EQ(display_width(line), 76) << map;
+        }
+        std::size_t marks = 0;
+        for (std::size_t at = map.find("●"); at != std::string::npos; at = map.find("●", at + 1)) {
+            ++marks;
+        }
+        EXPECT_EQ(marks, layout.nodes.size()) << map;
+    }
+}
+
+TEST(LayoutText, PutsTheFrontAtTheTopAndListsErrorsAndWarnings) {
+    const Layout layout{.nodes = {{"back", Point{0, -1, 0}}, {"ahead", Point{0, 1, 0}}, {"lost"}},
+                        .warnings = {{"silent", "lost", "lost is \x1b[2Jsilent"}}};
+    const std::string text = layout_text(layout, {{"back", 0.012}});
+    EXPECT_LT(text.find("ahead"), text.find("back"));
+    EXPECT_THAT(text, HasSubstr("back   0.00  -1.00       1.2\n"));
+    EXPECT_THAT(text, HasSubstr("lost is \\x1b[2Jsilent"));
+    EXPECT_THAT(layout_text(layout), Not(HasSubstr("error")));
+}
+
+TEST(LayoutSvg, DrawsUncertaintyToScaleAndKeepsNamesAsText) {
+    // 4 m take 760 units, so 0.1 m takes 19.
+    const std::string svg = layout_svg({.nodes = {{"<b>&", Point{0, 0, 0}, {}, 0.1}, {"c", Point{4, 0, 0}}}});
+    EXPECT_THAT(svg, HasSubstr("translate(70.0 70.0)"));
+    EXPECT_THAT(svg, HasSubstr("translate(830.0 70.0)"));
+    EXPECT_THAT(svg, HasSubstr("r='19.00'"));
+    EXPECT_THAT(svg, Not(HasSubstr("<b>")));
+}
+
+}  // namespace
+}  // namespace tutti

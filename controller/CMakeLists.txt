@@ -1,4 +1,5 @@
 add_subdirectory(pan)
+add_subdirectory(score)
 add_subdirectory(view)
 
 tutti_library(tutti_command SOURCES commands/context.cpp LINKS tutti_cli tutti_layout)
@@ -8,8 +9,12 @@ tutti_library(tutti_round_flags SOURCES commands/round_flags.cpp LINKS tutti_cli
 tutti_program(tutti
     SOURCES main.cpp
             commands/pan.cpp
+            commands/score.cpp
+            commands/simulate.cpp
             commands/plan.cpp
     LINKS tutti_command
           tutti_pan
+          tutti_room_file
+          tutti_score
           tutti_view
           tutti_round_flags)

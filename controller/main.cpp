@@ -17,6 +17,8 @@ void run(Context& context, int argc, char** argv) {
 
     commands::plan(arguments, context);
     commands::pan(arguments, context);
+    commands::simulate(arguments, context);
+    commands::score(arguments, context);
 
     arguments.parse(argc, argv);
 }

@@ -5,6 +5,8 @@
 /// Each function declares one command of `tutti`, and lives in the file of that name.
 namespace tutti::commands {
 
+void simulate(Arguments& arguments, Context& context);
+void score(Arguments& arguments, Context& context);
 void pan(Arguments& arguments, Context& context);
 void plan(Arguments& arguments, Context& context);
 

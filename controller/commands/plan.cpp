@@ -15,15 +15,6 @@ struct PlanCall {
     PlanFlags flags;
 };
 
-/// All that can be wrong with a plan came from the flags.
-Capture plan_from_flags(const PlanCall& call) {
-    try {
-        return plan_round(call.ids, call.flags.options());
-    } catch (const Error& error) {
-        throw Error(kUsage, "{}", error.what());
-    }
-}
-
 /// Recordings can only be solved with the schedule that they were made to.
 void protect_recordings(const std::filesystem::path& folder, const Capture& planned) {
     Capture before;
@@ -44,7 +35,7 @@ void protect_recordings(const std::filesystem::path& folder, const Capture& plan
 }
 
 void run(const Context& context, const PlanCall& call) {
-    const Capture capture = plan_from_flags(call);
+    const Capture capture = call.flags.plan(call.ids);
     protect_recordings(call.folder, capture);
     write_capture(call.folder, capture);
     context.print({{"folder", call.folder.string()}, {"nodes", call.ids}, {"duration_s", capture.duration_s}},

@@ -1,5 +1,7 @@
 #include "controller/commands/round_flags.h"
 
+#include "common/base/error.h"
+
 namespace tutti {
 
 PlanOptions PlanFlags::options() const {
@@ -7,6 +9,14 @@ PlanOptions PlanFlags::options() const {
     options.method = method == "published" ? Method::kPublished : Method::kDefault;
     options.mode = mode == "cdma" ? Mode::kCdma : Mode::kTdma;
     return options;
+}
+
+Capture PlanFlags::plan(const std::vector<std::string>& ids) const {
+    try {
+        return plan_round(ids, options());
+    } catch (const Error& error) {
+        throw Error(kUsage, "{}", error.what());
+    }
 }
 
 void add_plan_flags(Arguments& arguments, PlanFlags& flags) {

@@ -13,6 +13,8 @@ struct PlanFlags {
     PlanOptions numbers;
 
     [[nodiscard]] PlanOptions options() const;
+    /// Throws `usage`, since all that can be wrong with a plan came from the flags.
+    [[nodiscard]] Capture plan(const std::vector<std::string>& ids) const;
 };
 
 void add_plan_flags(Arguments& arguments, PlanFlags& flags);

@@ -1,2 +1,3 @@
 add_subdirectory(pan)
 add_subdirectory(view)
+add_subdirectory(score)

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "common/air/offline/room.h"
+#include "common/capture/capture.h"
+
+namespace tutti::air {
+
+/// Plays a round that was planned for `room.ids()`, and writes `capture.json` and every laptop's recording into
+/// `folder`. It uses all cores, and holds one recording in memory for each. The same room gives the same files.
+/// `progress` is told the share done, one call at a time. Throws `bad_room` or `unwritable_file`.
+///
+///     const Room room = furnish({.grid = {4, 4}, .faults = {.muted = 1}, .seed = 3});
+///     render_capture(room, plan_round(room.ids(), {}), folder);
+///     score_layout(solve_capture(folder, {}), truth_of(room));
+void render_capture(const Room& room, const Capture& capture, const std::filesystem::path& folder,
+                    const std::function<void(double done)>& progress = {});
+
+}  // namespace tutti::air

@@ -1,0 +1,85 @@
+#include "controller/score/score.h"
+
+#include <memory>
+
+#include <nlohmann/json.hpp>
+
+#include "common/base/error.h"
+#include "common/base/text.h"
+#include "common/layout/layout_file.h"
+#include "controller/commands/commands.h"
+#include "controller/view/text_table.h"
+
+namespace tutti::commands {
+namespace {
+
+struct ScoreCall {
+    std::filesystem::path layout;
+    std::filesystem::path truth;
+};
+
+Json score_json(const Score& score) {
+    Json nodes = Json::array();
+    for (const NodeScore& node : score.nodes) {
+        nodes.push_back({{"id", node.id},
+                         {"position_m", to_json(node.position_m)},
+                         {"sync_s", to_json(node.sync_s)},
+                         {"clock_ppm", to_json(node.clock_ppm)},
+                         {"gain_db", to_json(node.gain_db)},
+                         {"within_radius", node.within_radius ? Json(*node.within_radius) : Json()}});
+    }
+    return {{"position_rms_m", to_json(score.position_m.rms)},
+            {"position_max_m", to_json(score.position_m.max)},
+            {"sync_rms_s", to_json(score.sync_s.rms)},
+            {"sync_max_s", to_json(score.sync_s.max)},
+            {"clock_rms_ppm", to_json(score.clock_ppm.rms)},
+            {"clock_max_ppm", to_json(score.clock_ppm.max)},
+            {"gain_rms_db", to_json(score.gain_db.rms)},
+            {"gain_max_db", to_json(score.gain_db.max)},
+            {"placed", score.nodes.size()},
+            {"with_radius", score.with_radius},
+            {"within_radius", score.within_radius},
+            {"unplaced", score.unplaced},
+            {"errors", std::move(nodes)}};
+}
+
+std::string score_text(const Score& score) {
+    std::vector<std::vector<std::string>> rows{{"error of", "position cm", "sync µs", "clock ppm", "gain dB"}};
+    const auto add = [&rows](const NodeScore& node) {
+        rows.push_back({node.id, fixed(node.position_m, 2, 100), fixed(node.sync_s, 1, 1e6), fixed(node.clock_ppm, 2),
+                        fixed(node.gain_db, 2), node.within_radius.value_or(true) ? "" : "outside its radius"});
+    };
+    std::for_each(score.nodes.begin(), score.nodes.end(), add);
+    rows.emplace_back();
+    add({"RMS", score.position_m.rms, score.sync_s.rms, score.clock_ppm.rms, score.gain_db.rms});
+    add({"worst", score.position_m.max, score.sync_s.max, score.clock_ppm.max, score.gain_db.max});
+    std::string text = text_table(rows);
+    if (score.with_radius > 0) {
+        text += fmt::format("\n{} of {} position errors lie within the layout's own 95% radius.\n", score.within_radius,
+                            score.with_radius);
+    }
+    return score.unplaced.empty() ? text : text + fmt::format("Not placed: {}.\n", joined(score.unplaced));
+}
+
+void run(const Context& context, const ScoreCall& call) {
+    const Layout layout = read_layout(call.layout);
+    const Layout truth = read_layout(call.truth);
+    if (std::ranges::none_of(truth.nodes, [&](const LayoutNode& node) { return layout.find(node.id) != nullptr; })) {
+        throw Error("bad_layout", "{} and {} have no node in common. Check the names, whose letter case counts.",
+                    call.layout.string(), call.truth.string());
+    }
+    const Score score = score_layout(layout, truth);
+    context.print(score_json(score), score_text(score));
+}
+
+}  // namespace
+
+void score(Arguments& arguments, Context& context) {
+    const auto call = std::make_shared<ScoreCall>();
+    Arguments command = arguments.command("score", "Measure a layout's errors against the truth",
+                                          [&context, call] { run(context, *call); });
+    command.add("LAYOUT", call->layout, "What `tutti solve --json` or `tutti calibrate --json` printed").required();
+    command.add("--truth", call->truth, "A simulation's truth.json, or taped positions as a table or JSON").required();
+}
+
+}  // namespace tutti::commands

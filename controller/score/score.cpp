@@ -1,0 +1,90 @@
+#include "controller/score/score.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/geometry/alignment.h"
+
+namespace tutti {
+namespace {
+
+using Figure = std::optional<double>;
+
+Figure difference(Figure found, Figure truth) {
+    return found && truth ? Figure(*found - *truth) : Figure();
+}
+
+std::vector<double> errors_of(const std::vector<NodeScore>& nodes, Figure NodeScore::*error) {
+    std::vector<double> errors;
+    for (const NodeScore& node : nodes) {
+        if (node.*error) {
+            errors.push_back(*(node.*error));
+        }
+    }
+    return errors;
+}
+
+void take_out_median(std::vector<NodeScore>& nodes, Figure NodeScore::*error) {
+    std::vector<double> errors = errors_of(nodes, error);
+    if (errors.empty()) {
+        return;
+    }
+    std::sort(errors.begin(), errors.end());
+    const double median = (errors[(errors.size() - 1) / 2] + errors[errors.size() / 2]) / 2;
+    for (NodeScore& node : nodes) {
+        node.*error = difference(node.*error, median);
+    }
+}
+
+ErrorSummary summarise(const std::vector<NodeScore>& nodes, Figure NodeScore::*error) {
+    const std::vector<double> errors = errors_of(nodes, error);
+    double squares = 0;
+    double largest = 0;
+    for (const double value : errors) {
+        squares += value * value;
+        largest = std::max(largest, std::abs(value));
+    }
+    return errors.empty() ? ErrorSummary{}
+                          : ErrorSummary{std::sqrt(squares / static_cast<double>(errors.size())), largest};
+}
+
+}  // namespace
+
+Score score_layout(const Layout& layout, const Layout& truth) {
+    Score score;
+    std::vector<Point> found_m;
+    std::vector<Point> true_m;
+    for (const LayoutNode& real : truth.nodes) {
+        const LayoutNode* found = layout.find(real.id);
+        if (real.position_m && found != nullptr && found->position_m) {
+            found_m.push_back(*found->position_m);
+            true_m.push_back(*real.position_m);
+            score.nodes.push_back({.id = real.id,
+                                   .sync_s = difference(found->play_start_s, real.play_start_s),
+                                   .clock_ppm = difference(found->clock_ppm, real.clock_ppm),
+                                   .gain_db = difference(found->speaker_gain_db, real.speaker_gain_db)});
+        } else if (real.position_m) {
+            score.unplaced.push_back(real.id);
+        }
+    }
+    const RigidMotion motion = best_alignment(found_m, true_m);
+    for (std::size_t index = 0; index < score.nodes.size(); ++index) {
+        NodeScore& node = score.nodes[index];
+        node.position_m = distance(motion(found_m[index]), true_m[index]);
+        if (const Figure radius_m = layout.find(node.id)->position_error_m) {
+            node.within_radius = *node.position_m <= *radius_m;
+            ++score.with_radius;
+            score.within_radius += *node.within_radius ? 1 : 0;
+        }
+    }
+    for (const auto error : {&NodeScore::sync_s, &NodeScore::clock_ppm, &NodeScore::gain_db}) {
+        take_out_median(score.nodes, error);
+    }
+    score.position_m = summarise(score.nodes, &NodeScore::position_m);
+    score.sync_s = summarise(score.nodes, &NodeScore::sync_s);
+    score.clock_ppm = summarise(score.nodes, &NodeScore::clock_ppm);
+    score.gain_db = summarise(score.nodes, &NodeScore::gain_db);
+    return score;
+}
+
+}  // namespace tutti

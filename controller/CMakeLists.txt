@@ -12,7 +12,9 @@ tutti_program(tutti
             commands/score.cpp
             commands/simulate.cpp
             commands/plan.cpp
+            commands/solve.cpp
     LINKS tutti_command
+          tutti_compute
           tutti_pan
           tutti_room_file
           tutti_score

@@ -16,6 +16,7 @@ void run(Context& context, int argc, char** argv) {
     arguments.flag("--json", context.json, "Print one JSON document");
 
     commands::plan(arguments, context);
+    commands::solve(arguments, context);
     commands::pan(arguments, context);
     commands::simulate(arguments, context);
     commands::score(arguments, context);

@@ -9,5 +9,6 @@ void simulate(Arguments& arguments, Context& context);
 void score(Arguments& arguments, Context& context);
 void pan(Arguments& arguments, Context& context);
 void plan(Arguments& arguments, Context& context);
+void solve(Arguments& arguments, Context& context);
 
 }  // namespace tutti::commands

@@ -1,0 +1,197 @@
+#include "compute/solve/clocks.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "compute/solve/offsets.h"
+#include "compute/statistics.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kToleranceS = 30e-6;
+constexpr double kTimingSigmaS = 5e-6;
+constexpr double kUsualPpm = 50;
+constexpr double kWidestGapPpm = 2500;
+constexpr std::size_t kMaxDrops = 12;
+
+/// Two successive beeps of one node, as one listener heard them.
+struct Interval {
+    std::size_t from = 0;
+    std::size_t to = 0;
+    double played_first_s = 0;
+    double played_last_s = 0;
+    double heard_first_s = 0;
+    double heard_last_s = 0;
+
+    [[nodiscard]] double length_s() const { return played_last_s - played_first_s; }
+
+    /// How much shorter it is in the recording than the clocks explain.
+    [[nodiscard]] double missing_s(const std::vector<NodeClock>& clocks) const {
+        return clocks[from].played_s(length_s()) -
+               (clocks[to].recorded_s(heard_last_s) - clocks[to].recorded_s(heard_first_s));
+    }
+};
+
+std::vector<Interval> find_intervals(const Capture& capture, std::span<const Hearing> hearings) {
+    std::vector<Interval> intervals;
+    for (std::size_t to = 0; to < hearings.size(); ++to) {
+        std::map<std::size_t, std::pair<double, double>> latest;
+        for (std::size_t index = 0; index < capture.beeps.size(); ++index) {
+            const Beep& beep = capture.beeps[index];
+            const std::vector<Arrival>& arrivals = hearings[to].arrivals[index];
+            if (arrivals.empty()) {
+                continue;
+            }
+            const double heard_s = std::ranges::max(arrivals, {}, &Arrival::snr).time_s;
+            if (const auto last = latest.find(beep.node); last != latest.end() && last->second.first < middle_s(beep)) {
+                intervals.push_back({beep.node, to, last->second.first, middle_s(beep), last->second.second, heard_s});
+            }
+            latest[beep.node] = {middle_s(beep), heard_s};
+        }
+    }
+    return intervals;
+}
+
+void fit_rates(const std::vector<Interval>& intervals, std::vector<NodeClock>& clocks) {
+    for (NodeClock& clock : clocks) {
+        clock.ppm = 0;
+    }
+    std::vector<Difference> gaps;
+    std::vector<double> lengths_s;
+    for (const Interval& interval : intervals) {
+        const double gap_ppm = -1e6 * interval.missing_s(clocks) / interval.length_s();
+        if (interval.from != interval.to && std::abs(gap_ppm) < kWidestGapPpm) {
+            // A wide gap is more likely a drop than a clock.
+            const double weight = square(interval.length_s()) / (1 + square(gap_ppm / (4 * kUsualPpm)));
+            gaps.push_back({interval.from, interval.to, gap_ppm, weight});
+            lengths_s.push_back(interval.length_s());
+        }
+    }
+    const double tolerance_ppm = gaps.empty() ? 1 : 1e6 * 2 * kTimingSigmaS / median(lengths_s);
+    const std::vector<double> rates = fit_offsets(clocks.size(), gaps, tolerance_ppm);
+    for (const std::vector<std::size_t>& group : connected_groups(clocks.size(), gaps)) {
+        std::vector<double> members;
+        std::ranges::transform(group, std::back_inserter(members), [&](std::size_t node) { return rates[node]; });
+        const double middle = median(members);
+        for (const std::size_t node : group) {
+            clocks[node].ppm = rates[node] - middle;
+        }
+    }
+}
+
+void set_sigmas(const std::vector<Interval>& intervals, std::vector<NodeClock>& clocks) {
+    std::vector<double> information(clocks.size(), 1 / square(kUsualPpm));
+    for (const Interval& interval : intervals) {
+        if (interval.from != interval.to && std::abs(interval.missing_s(clocks)) < kToleranceS) {
+            information[interval.from] += square(1e-6 * interval.length_s() / kTimingSigmaS);
+            information[interval.to] += square(1e-6 * interval.length_s() / kTimingSigmaS);
+        }
+    }
+    for (std::size_t node = 0; node < clocks.size(); ++node) {
+        clocks[node].sigma_ppm = 1 / std::sqrt(information[node]);
+    }
+}
+
+/// A step that most listeners hear alike was the speaker's.
+void remove_slips(std::vector<Interval>& intervals, std::vector<NodeClock>& clocks) {
+    std::map<std::pair<std::size_t, double>, std::vector<double>> by_beep;
+    for (const Interval& interval : intervals) {
+        by_beep[{interval.from, interval.played_last_s}].push_back(interval.missing_s(clocks));
+    }
+    for (const auto& [beep, missing_s] : by_beep) {
+        const double step_s = quantile(missing_s, 0.5);
+        const auto agreeing = std::ranges::count_if(
+            missing_s, [step_s](double value_s) { return std::abs(value_s - step_s) < kToleranceS; });
+        if (std::abs(step_s) > 2 * kToleranceS && agreeing >= 2 && 2 * agreeing > std::ssize(missing_s)) {
+            clocks[beep.first].steady_from_s = beep.second;
+        }
+    }
+    std::erase_if(intervals, [&](const Interval& interval) {
+        return interval.played_first_s < clocks[interval.from].steady_from_s;
+    });
+}
+
+struct DropEvidence {
+    Drop drop;
+    int gain = 0;  ///< The intervals that it explains, less those that it spoils.
+};
+
+/// Sweeps the recording for the best time to have lost about `lost_s`.
+DropEvidence place_drop(std::span<const Interval> heard, const std::vector<double>& missing_s, double lost_s) {
+    std::vector<std::pair<double, int>> changes;
+    std::vector<double> explained_s;
+    for (std::size_t index = 0; index < heard.size(); ++index) {
+        // A node's own pulse is never mistaken for an echo.
+        int vote = heard[index].from == heard[index].to ? 2 : 1;
+        if (std::abs(missing_s[index] - lost_s) < kToleranceS) {
+            explained_s.push_back(missing_s[index]);
+        } else {
+            vote *= std::abs(missing_s[index]) < kToleranceS ? -1 : 0;
+        }
+        changes.insert(changes.end(), {{heard[index].heard_first_s, vote}, {heard[index].heard_last_s, -vote}});
+    }
+    std::ranges::sort(changes);
+    DropEvidence best;
+    int gain = 0;
+    for (std::size_t index = 0; index + 1 < changes.size(); ++index) {
+        gain += changes[index].second;
+        if (gain > best.gain && changes[index].first < changes[index + 1].first) {
+            best = {{std::midpoint(changes[index].first, changes[index + 1].first)}, gain};
+        }
+    }
+    best.drop.lost_s = median(explained_s);
+    return best;
+}
+
+/// `heard` are one listener's intervals.
+void find_drops(std::span<const Interval> heard, std::vector<NodeClock>& clocks) {
+    std::vector<Drop>& drops = clocks[heard.front().to].drops;
+    drops.clear();
+    while (drops.size() < kMaxDrops) {
+        std::vector<double> missing_s;
+        for (const Interval& interval : heard) {
+            missing_s.push_back(interval.missing_s(clocks));
+        }
+        DropEvidence best;
+        for (const double lost_s : missing_s) {
+            if (std::abs(lost_s) > 3 * kToleranceS) {
+                const DropEvidence evidence = place_drop(heard, missing_s, lost_s);
+                best = evidence.gain > best.gain ? evidence : best;
+            }
+        }
+        // Among many links, a few swap an arrival for its echo by the same time by chance.
+        if (best.gain < 2 + std::ssize(heard) / 12) {
+            return;
+        }
+        drops.push_back(best.drop);
+    }
+}
+
+}  // namespace
+
+double NodeClock::recorded_s(double time_s) const {
+    double whole_s = time_s;
+    for (const Drop& drop : drops) {
+        whole_s += time_s > drop.at_s ? drop.lost_s : 0;
+    }
+    return played_s(whole_s);
+}
+
+std::vector<NodeClock> fit_clocks(const Capture& capture, std::span<const Hearing> hearings) {
+    std::vector<Interval> intervals = find_intervals(capture, hearings);
+    std::vector<NodeClock> clocks(hearings.size());
+    fit_rates(intervals, clocks);
+    remove_slips(intervals, clocks);
+    for (auto first = intervals.begin(); first != intervals.end();) {
+        const auto end = std::ranges::upper_bound(intervals, first->to, {}, &Interval::to);
+        find_drops({first, end}, clocks);
+        first = end;
+    }
+    fit_rates(intervals, clocks);
+    set_sigmas(intervals, clocks);
+    return clocks;
+}
+
+}  // namespace tutti

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "compute/solve/ranging.h"
+
+namespace tutti {
+
+struct Embedding {
+    /// The largest group that the pairs connect. The other nodes have no place, and the rest is by node.
+    std::vector<std::size_t> members;
+    std::vector<Point> places_m;
+    std::vector<double> doubts_m;  ///< How far the node is from its place in the furthest rival layout.
+    double tolerance_m = 0;        ///< Within which a distance counts as fitting.
+};
+
+/// Places one point for each node so that as many distances as possible fit. It starts from many layouts, both to get
+/// past wrong distances and to learn whether another layout fits as well.
+Embedding embed(std::size_t count, std::span<const PairDistance> pairs, Ranging ranging);
+
+}  // namespace tutti

@@ -1,0 +1,126 @@
+#include "compute/solve/faults.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "compute/solve/doubts.h"
+#include "compute/solve/offsets.h"
+#include "compute/statistics.h"
+
+namespace tutti {
+namespace {
+
+/// Returns which nodes were named.
+std::vector<bool> warn_of_groups(const Solution& solution, Layout& layout) {
+    std::vector<Difference> edges;
+    for (const HeardLink& link : solution.links.all()) {
+        // A link that only one way shows may be noise.
+        if (solution.links.find(link.to, link.from) != nullptr) {
+            edges.push_back({link.from, link.to});
+        }
+    }
+    std::vector<bool> named(layout.nodes.size());
+    for (const std::vector<std::size_t>& group : connected_groups(layout.nodes.size(), edges)) {
+        const auto placed = [&](std::size_t node) { return solution.fit.seats[node].placed; };
+        if (group.size() > 1 && layout.placed_count() > 0 && std::ranges::none_of(group, placed)) {
+            warn_of_separate_group(group, layout);
+            std::ranges::for_each(group, [&](std::size_t node) { named[node] = true; });
+        }
+    }
+    return named;
+}
+
+Warning why_unplaced(const Solution& solution, std::size_t node) {
+    const std::string& id = solution.capture.nodes[node].id;
+    int listeners = 0;
+    int speakers = 0;
+    for (std::size_t other = 0; other < solution.links.node_count(); ++other) {
+        listeners += static_cast<int>(other != node && solution.links.find(node, other) != nullptr);
+        speakers += static_cast<int>(other != node && solution.links.find(other, node) != nullptr);
+    }
+    if (!solution.fit.seats[node].beeps) {
+        return {"not_placed", id, fmt::format("{} did not beep in this round and had no place. Calibrate again.", id)};
+    }
+    if (listeners == 0) {
+        return {"not_heard", id, fmt::format("No other node heard {}. Is its speaker muted, or on headphones?", id)};
+    }
+    if (std::min(listeners, speakers) <= solution.fit.dimensions) {
+        return {"too_few_links", id,
+                fmt::format("{} heard {} other nodes and was heard by {}, which did not place it. Move it closer, or "
+                            "raise --level.",
+                            id, speakers, listeners)};
+    }
+    return {"inconsistent", id,
+            fmt::format("The times of {}'s pulses and recording fit no place. Did it move, or is the recording from "
+                        "another round?",
+                        id)};
+}
+
+void warn_of_steps(const NodeClock& clock, const std::string& id, Layout& layout) {
+    if (!clock.drops.empty()) {
+        const Drop first = std::ranges::min(clock.drops, {}, &Drop::at_s);
+        layout.warnings.push_back(
+            {"dropped_buffer", id,
+             fmt::format("{}'s recording skips {:.1f} ms near {:.1f} s{}. That was allowed for. Is the node too busy?",
+                         id, 1000 * first.lost_s, first.at_s, clock.drops.size() > 1 ? ", and again later" : "")});
+    }
+    if (clock.steady_from_s > 0) {
+        layout.warnings.push_back(
+            {"playback_slip", id,
+             fmt::format("{} slipped or moved between its pulses, so only the later ones count. Is the node too busy?",
+                         id)});
+    }
+}
+
+void warn_of_misfit(const Solution& solution, int dimensions, Layout& layout) {
+    std::vector<double> sizes_m;
+    std::size_t count = 0;
+    std::size_t early = 0;
+    for (const HeardLink& link : solution.links.all()) {
+        const LinkFit& chosen = solution.fit_of(link);
+        if (link.from == link.to || !solution.fit.joins_placed(link)) {
+            continue;
+        }
+        ++count;
+        early += static_cast<std::size_t>(!chosen.used && chosen.excess_m < 0 && link.first_path().beeps > 1);
+        if (chosen.used) {
+            sizes_m.push_back(std::abs(chosen.excess_m));
+        }
+    }
+    // Late arrivals are blocked paths, which any room has. Early ones speak against the layout.
+    const double scatter_m = quantile(sizes_m, 0.68);
+    const bool unchecked = sizes_m.size() < count && sizes_m.size() <= 2 * (dimensions * layout.placed_count() - 3);
+    if (scatter_m > 0.25 * solution.fit.chip_m || 15 * early > sizes_m.size() || unchecked) {
+        warn_of_poor_fit(count - sizes_m.size(), count, scatter_m, dimensions, layout);
+    }
+}
+
+}  // namespace
+
+void warn_of_faults(const Solution& solution, int dimensions, Layout& layout) {
+    const std::vector<bool> named = warn_of_groups(solution, layout);
+    const std::vector<Support> support = count_support(solution.links, solution.fit);
+    for (std::size_t node = 0; node < layout.nodes.size(); ++node) {
+        const Hearing& hearing = solution.hearings[node];
+        const Seat& seat = solution.fit.seats[node];
+        const std::string& id = layout.nodes[node].id;
+        if (hearing.fault) {
+            layout.warnings.push_back(*hearing.fault);
+        } else if (!seat.placed && !named[node]) {
+            layout.warnings.push_back(why_unplaced(solution, node));
+        }
+        if (seat.placed) {
+            warn_of_steps(solution.clocks[node], id, layout);
+        }
+        if (seat.speaker_held && support[node].heard_in >= 5 && support[node].used_in <= 2) {
+            layout.warnings.push_back(
+                {"moved", id, fmt::format("What {} heard does not fit its place. If it moved, calibrate again.", id)});
+        }
+    }
+    warn_of_misfit(solution, dimensions, layout);
+    warn_of_doubtful_places(layout);
+}
+
+}  // namespace tutti

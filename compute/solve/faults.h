@@ -1,0 +1,11 @@
+#pragma once
+
+#include "common/layout/layout.h"
+#include "compute/solve/solution.h"
+
+namespace tutti {
+
+/// Says why each node that has no place has none, and what else went wrong in the round.
+void warn_of_faults(const Solution& solution, int dimensions, Layout& layout);
+
+}  // namespace tutti

@@ -1,0 +1,102 @@
+#include "compute/solve/least_squares.h"
+
+#include <cmath>
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+
+namespace tutti {
+namespace {
+
+using Factor = Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>;
+
+Eigen::MatrixXd square_matrix(const std::vector<double>& values, std::size_t size) {
+    const auto rows = static_cast<Eigen::Index>(size);
+    return Eigen::Map<const Eigen::MatrixXd>(values.data(), rows, rows);
+}
+
+}  // namespace
+
+void Residuals::add(double residual, Trust trust, std::span<const Slope> slopes) {
+    const double squared = residual * residual / (trust.sigma * trust.sigma);
+    const double excess = squared / (trust.knee * trust.knee);
+    cost_ += excess > 0 ? trust.knee * trust.knee * std::log1p(excess) : squared;
+    const double weight = 1 / (trust.sigma * trust.sigma * (1 + excess));
+    for (const Slope& column : slopes) {
+        if (column.unknown == kHeld) {
+            continue;
+        }
+        gradient_[column.unknown] += weight * column.value * residual;
+        double* cells = &normal_[column.unknown * gradient_.size()];
+        for (const Slope& row : slopes) {
+            if (row.unknown >= column.unknown) {
+                cells[row.unknown] += weight * column.value * row.value;
+            }
+        }
+    }
+}
+
+std::vector<double> Residuals::step(double damping) const {
+    Eigen::MatrixXd normal = square_matrix(normal_, gradient_.size());
+    // Damping alike in all directions keeps a step out of those that the residuals hardly fix.
+    normal.diagonal().array() += damping * normal.diagonal().mean() + 1e-12;
+    const Factor factor(normal);
+    std::vector<double> result(gradient_.size());
+    if (factor.info() == Eigen::Success) {
+        Eigen::Map<Eigen::MatrixXd>(result.data(), normal.rows(), 1) =
+            -factor.solve(Eigen::Map<const Eigen::MatrixXd>(gradient_.data(), normal.rows(), 1));
+    }
+    return result;
+}
+
+std::vector<double> Residuals::variances() const {
+    Eigen::MatrixXd normal = square_matrix(normal_, gradient_.size());
+    normal.diagonal() *= 1 + 1e-12;
+    const Factor factor(normal);
+    std::vector<double> result(gradient_.size(), std::numeric_limits<double>::infinity());
+    if (factor.info() == Eigen::Success) {
+        Eigen::MatrixXd inverse = Eigen::MatrixXd::Identity(normal.rows(), normal.cols());
+        factor.matrixL().solveInPlace(inverse);
+        Eigen::Map<Eigen::RowVectorXd>(result.data(), normal.rows()) = inverse.colwise().squaredNorm();
+    }
+    return result;
+}
+
+void minimise(std::vector<double>& values, const Problem& problem, int max_steps) {
+    if (values.empty()) {
+        return;
+    }
+    Residuals here(values.size());
+    problem(values, here);
+    double damping = 1e-7;
+    for (int count = 0; count < max_steps; ++count) {
+        std::vector<double> moved = here.step(damping);
+        for (std::size_t unknown = 0; unknown < moved.size(); ++unknown) {
+            moved[unknown] += values[unknown];
+        }
+        Residuals there(values.size());
+        problem(moved, there);
+        const double gain = here.cost() - there.cost();
+        const bool settled = std::abs(gain) < 1e-3 * here.cost() + 1e-9;
+        if (gain > 0) {
+            values = std::move(moved);
+            here = std::move(there);
+        }
+        if (settled) {
+            return;
+        }
+        damping = gain > 0 ? std::max(damping / 5, 1e-9) : std::max(damping * 10, 1e-4);
+    }
+}
+
+std::vector<Eigenpair> largest_eigenpairs(const std::vector<double>& matrix, std::size_t size, std::size_t count) {
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(square_matrix(matrix, size));
+    std::vector<Eigenpair> pairs;
+    for (auto column = static_cast<Eigen::Index>(size) - 1; column >= 0 && pairs.size() < count; --column) {
+        const double* first = solver.eigenvectors().col(column).data();
+        pairs.push_back({solver.eigenvalues()[column], {first, first + size}});
+    }
+    return pairs;
+}
+
+}  // namespace tutti

@@ -1,0 +1,111 @@
+#include "compute/solve/levels.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "common/base/decibel.h"
+#include "compute/solve/offsets.h"
+#include "compute/statistics.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kToleranceDb = 3;
+constexpr double kTooQuietDb = -12;
+/// An arrival is found from 13 dB over the noise, and timed to a millimetre or two from this.
+constexpr double kWantedSnrDb = 22;
+constexpr std::size_t kWantedListeners = 8;
+
+using Gain = std::optional<double> LayoutNode::*;
+
+/// Shifts the measured gains so that their median is 0, or so that they agree with those known before.
+void refer(Gain gain, const std::optional<Layout>& known, Layout& layout) {
+    const auto known_db = [&](const LayoutNode& node) {
+        const LayoutNode* before = known ? known->find(node.id) : nullptr;
+        return before != nullptr && before->position_m ? before->*gain : std::nullopt;
+    };
+    std::vector<double> gains_db;
+    std::vector<double> changes_db;
+    for (const LayoutNode& node : layout.nodes) {
+        if (node.*gain) {
+            gains_db.push_back(*(node.*gain));
+        }
+        if (node.*gain && known_db(node)) {
+            changes_db.push_back(*(node.*gain) - *known_db(node));
+        }
+    }
+    const double reference_db = median(changes_db.empty() ? gains_db : changes_db);
+    for (LayoutNode& node : layout.nodes) {
+        if (known_db(node)) {
+            node.*gain = known_db(node);
+        } else if (node.*gain) {
+            *(node.*gain) -= reference_db;
+        }
+    }
+}
+
+}  // namespace
+
+void set_gains(const Solution& solution, const std::optional<Layout>& known, Layout& layout) {
+    const std::size_t count = layout.nodes.size();
+    std::vector<Difference> levels;
+    for (const HeardLink& link : solution.links.all()) {
+        const double flight_m = solution.flight_m(link);
+        if (solution.fit_of(link).used && flight_m > 0.01) {
+            // A node's own pulse may clip, and does not spread as from a point.
+            const double weight = link.from == link.to ? 0.5 : 1;
+            const double level_db = db_from_amplitude(solution.path_of(link).amplitude * flight_m);
+            levels.push_back({count + link.to, link.from, level_db, weight});
+        }
+    }
+    const std::vector<double> gains_db = fit_offsets(2 * count, levels, kToleranceDb);
+    for (const Difference& level : levels) {
+        layout.nodes[level.to].speaker_gain_db = gains_db[level.to];
+        layout.nodes[level.from - count].microphone_gain_db = -gains_db[level.from];
+    }
+    refer(&LayoutNode::speaker_gain_db, known, layout);
+    refer(&LayoutNode::microphone_gain_db, known, layout);
+    for (LayoutNode& node : layout.nodes) {
+        node.too_quiet = node.speaker_gain_db.value_or(0) < kTooQuietDb;
+        if (node.too_quiet) {
+            layout.warnings.push_back(
+                {"too_quiet", node.id,
+                 fmt::format("{} is {:.0f} dB quieter than the others, so it will not play. Turn it up, or unplug its "
+                             "headphones, and calibrate again.",
+                             node.id, -*node.speaker_gain_db)});
+        }
+    }
+}
+
+void set_margins(const Solution& solution, Layout& layout) {
+    for (const Beep& beep : solution.capture.beeps) {
+        layout.nodes[beep.node].pulse_level_db = beep.pulse.level_db;
+    }
+    // Against the room's noise alone: echoes and other pulses fade with the level, and so set no limit to it.
+    const double chips = solution.capture.beeps.front().pulse.chips;
+    std::vector<std::vector<double>> snrs_db(layout.nodes.size());
+    for (const HeardLink& link : solution.links.all()) {
+        if (link.from != link.to && (solution.fit_of(link).used || !solution.fit.joins_placed(link))) {
+            const double over_noise =
+                solution.path_of(link).amplitude * std::sqrt(chips / solution.hearings[link.to].noise_power);
+            snrs_db[link.from].push_back(db_from_amplitude(over_noise) + *layout.nodes[link.from].pulse_level_db);
+        }
+    }
+    const auto listeners = static_cast<std::size_t>(std::ranges::count(solution.fit.seats, true, &Seat::recorded));
+    for (std::size_t node = 0; node < snrs_db.size(); ++node) {
+        std::vector<double>& heard_db = snrs_db[node];
+        if (heard_db.empty()) {
+            continue;
+        }
+        std::ranges::sort(heard_db, std::greater<>());
+        const Seat& seat = solution.fit.seats[node];
+        const double margin_db = heard_db[std::min(kWantedListeners, heard_db.size()) - 1] - kWantedSnrDb;
+        // Too few heard it to place it well, however clearly they did.
+        const bool few = heard_db.size() < std::min<std::size_t>(listeners - 1, solution.fit.dimensions + 2);
+        layout.nodes[node].pulse_margin_db = few && seat.recorded ? std::min(margin_db, -3.0) : margin_db;
+    }
+}
+
+}  // namespace tutti

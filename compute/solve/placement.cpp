@@ -1,0 +1,184 @@
+#include "compute/solve/placement.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "compute/solve/embedding.h"
+#include "compute/solve/multilateration.h"
+#include "compute/solve/two_way.h"
+#include "compute/statistics.h"
+
+namespace tutti {
+namespace {
+
+using Pairs = std::span<const PairDistance>;
+
+constexpr int kSamples = 300;
+
+int placed_count(const Fit& fit) {
+    return static_cast<int>(std::ranges::count(fit.seats, true, &Seat::placed));
+}
+
+void seat_at(Seat& seat, Point place_m, double doubt_m) {
+    seat.placed = true;
+    seat.speaker_m = seat.microphone_m = place_m;
+    seat.doubt_m = doubt_m;
+}
+
+void seed(Pairs pairs, double slack_m, Fit& fit) {
+    const Embedding embedding = embed(fit.seats.size(), pairs, {fit.dimensions, 0.05 + slack_m / 4});
+    for (const std::size_t node : embedding.members) {
+        seat_at(fit.seats[node], embedding.places_m[node], embedding.doubts_m[node]);
+    }
+}
+
+/// Takes out each node whose links agree no more than chance would have them. True if there was one.
+bool prune(const Links& links, Fit& fit) {
+    const std::vector<Support> support = count_support(links, fit);
+    const auto beeping = std::ranges::count_if(fit.seats, [](const Seat& seat) { return seat.placed && seat.beeps; });
+    const int needed = std::clamp(static_cast<int>(beeping) - 1, 1, 2);
+    bool pruned = false;
+    for (std::size_t node = 0; node < support.size(); ++node) {
+        Seat& seat = fit.seats[node];
+        const auto [heard_out, used_out, heard_in, used_in] = support[node];
+        const auto weak = [&](int used, int heard) {
+            return used < needed || (used <= fit.dimensions + 1 && heard > 3 * used);
+        };
+        if (seat.placed && !seat.speaker_held && (weak(used_out, heard_out) || weak(used_in, heard_in))) {
+            seat.placed = false;
+            pruned = true;
+        }
+    }
+    return pruned;
+}
+
+/// Two-way distances to placed nodes, and for the other listeners the times at which they heard the node.
+std::vector<Range> ranges_to(std::size_t node, const Links& links, Pairs pairs, const Fit& fit) {
+    std::vector<Range> ranges;
+    std::vector<bool> paired(fit.seats.size());
+    for (const auto& [a, b, distance_m] : pairs) {
+        if (const std::size_t other = a + b - node; (a == node || b == node) && fit.seats[other].placed) {
+            ranges.push_back({0.5 * (fit.seats[other].speaker_m + fit.seats[other].microphone_m), distance_m});
+            paired[other] = true;
+        }
+    }
+    const std::vector<Support> support = count_support(links, fit);
+    for (std::size_t other = 0; other < fit.seats.size(); ++other) {
+        const HeardLink* link = links.find(node, other);
+        if (link != nullptr && !paired[other] && support[other].used_in > 0) {
+            const Seat& listener = fit.seats[other];
+            ranges.push_back({listener.microphone_m, link->first_path().delay_m + listener.record_start_m, true});
+        }
+    }
+    return ranges;
+}
+
+/// Finds the nodes that joined, did not hear themselves, or were lost on the way. True if there was one.
+bool extend(const Links& links, Pairs pairs, double slack_m, Fit& fit) {
+    const Fit before = fit;
+    for (std::size_t node = 0; node < fit.seats.size(); ++node) {
+        Seat& seat = fit.seats[node];
+        if (seat.placed || !seat.recorded) {
+            continue;
+        }
+        const std::vector<Range> ranges = ranges_to(node, links, pairs, before);
+        const auto two_way = std::ranges::count(ranges, false, &Range::one_way);
+        if (two_way > 0 || std::ssize(ranges) > fit.dimensions + 1) {
+            const Location location = multilaterate(ranges, {fit.dimensions, 0.1 + slack_m / 4}, kSamples);
+            seat_at(seat, location.place_m, location.doubt_m);
+        }
+    }
+    return placed_count(fit) > placed_count(before);
+}
+
+void fit_and_prune(const Links& links, Fit& fit) {
+    tie_starts(links, fit);
+    do {
+        fit_jointly(links, fit);
+    } while (prune(links, fit));
+}
+
+Fit place_in(int dimensions, const Links& links, Pairs pairs, Fit fit, double slack_m) {
+    fit.dimensions = dimensions;
+    if (placed_count(fit) == 0) {
+        seed(pairs, slack_m, fit);
+    }
+    fit_and_prune(links, fit);
+    for (int before = 0; placed_count(fit) > before;) {
+        before = placed_count(fit);
+        Fit wider = fit;
+        if (extend(links, pairs, slack_m, wider)) {
+            fit_and_prune(links, wider);
+            fit = placed_count(wider) > before ? std::move(wider) : fit;
+        }
+    }
+    return fit;
+}
+
+/// Heights that hardly change any distance are fitted to noise, and come out worse than none. So the third dimension
+/// must pay for its unknowns by a better fit.
+bool height_pays(const Fit& flat, const Fit& solid) {
+    constexpr double kOutlierCost = 25;
+    constexpr double kCostOfANode = 6;
+    double gain = 0;
+    for (std::size_t link = 0; link < flat.links.size(); ++link) {
+        const double sigma_m = solid.links[link].used ? solid.links[link].sigma_m : flat.links[link].sigma_m;
+        const auto cost = [&](const LinkFit& fit) {
+            return fit.used ? std::min(square(fit.excess_m / sigma_m), kOutlierCost) : kOutlierCost;
+        };
+        gain += cost(flat.links[link]) - cost(solid.links[link]);
+    }
+    const auto free =
+        std::ranges::count_if(solid.seats, [](const Seat& seat) { return seat.placed && !seat.speaker_held; });
+    return gain > kCostOfANode * static_cast<double>(free);
+}
+
+/// A node could be this far out of the plane before its arrivals showed it: a height h adds h²/2d to a distance d.
+void add_unseen_heights(const Links& links, Fit& fit) {
+    std::vector<double> information(fit.seats.size(), 1e-3);
+    for (const HeardLink& link : links.all()) {
+        if (const LinkFit& chosen = fit.links[links.index_of(link)]; chosen.used && link.from != link.to) {
+            const double distance_m = distance(fit.seats[link.from].speaker_m, fit.seats[link.to].microphone_m);
+            information[link.from] += 1 / square(2 * distance_m * chosen.sigma_m);
+        }
+    }
+    for (std::size_t node = 0; node < fit.seats.size(); ++node) {
+        const double height_m = std::pow(9 / information[node], 0.25);
+        fit.seats[node].position_sigma_m = std::hypot(fit.seats[node].position_sigma_m, height_m / 2);
+    }
+}
+
+}  // namespace
+
+std::vector<Support> count_support(const Links& links, const Fit& fit) {
+    std::vector<Support> support(fit.seats.size());
+    for (const HeardLink& link : links.all()) {
+        if (link.from != link.to && fit.joins_placed(link)) {
+            const auto used = static_cast<int>(fit.links[links.index_of(link)].used);
+            ++support[link.from].heard_out;
+            ++support[link.to].heard_in;
+            support[link.from].used_out += used;
+            support[link.to].used_in += used;
+        }
+    }
+    return support;
+}
+
+Fit place_nodes(const Links& links, const Fit& start, double slack_m) {
+    const std::vector<PairDistance> pairs = two_way_distances(links, start.seats, slack_m);
+    Fit flat = place_in(2, links, pairs, start, slack_m);
+    if (start.dimensions == 2) {
+        return flat;
+    }
+    Fit solid = place_in(3, links, pairs, start, slack_m);
+    if (height_pays(flat, solid)) {
+        return solid;
+    }
+    // Any three nodes are in a plane.
+    if (placed_count(flat) > 3) {
+        add_unseen_heights(links, flat);
+    }
+    return flat;
+}
+
+}  // namespace tutti

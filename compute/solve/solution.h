@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "compute/solve/placement.h"
+
+namespace tutti {
+
+/// All that was learned from a round, before it is put into a layout's terms.
+struct Solution {
+    const Capture& capture;
+    std::vector<Hearing> hearings;
+    std::vector<NodeClock> clocks;
+    Links links;
+    Fit fit;
+
+    [[nodiscard]] const LinkFit& fit_of(const HeardLink& link) const { return fit.links[links.index_of(link)]; }
+
+    /// The path that fits the layout, or else the first.
+    [[nodiscard]] const Path& path_of(const HeardLink& link) const {
+        return fit_of(link).used ? link.paths[fit_of(link).path] : link.first_path();
+    }
+
+    /// From speaker to microphone in the layout.
+    [[nodiscard]] double flight_m(const HeardLink& link) const {
+        const Seat& to = fit.seats[link.to];
+        return link.from == link.to ? to.self_distance_m : distance(fit.seats[link.from].speaker_m, to.microphone_m);
+    }
+};
+
+}  // namespace tutti

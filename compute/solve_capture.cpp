@@ -1,0 +1,103 @@
+#include "compute/solve_capture.h"
+
+#include <algorithm>
+#include <mutex>
+
+#include "compute/parallel.h"
+#include "compute/solve/outcome.h"
+#include "compute/solve/responses.h"
+#include "compute/statistics.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kUsualSelfDistanceM = 0.15;
+/// Of a self distance that someone gave, and of the usual one.
+constexpr double kGivenSigmaM = 0.01;
+constexpr double kUsualSigmaM = 0.03;
+
+void report(const SolveOptions& options, const std::string& stage, double done) {
+    if (options.progress) {
+        options.progress(stage, done);
+    }
+}
+
+void for_each_recording(const Capture& capture, const SolveOptions& options, const std::string& stage,
+                        const std::function<void(std::size_t)>& work) {
+    std::mutex mutex;
+    double done = 0;
+    report(options, stage, 0);
+    parallel_for(capture.nodes.size(), [&](std::size_t node) {
+        work(node);
+        const std::lock_guard lock(mutex);
+        report(options, stage, ++done / static_cast<double>(capture.nodes.size()));
+    });
+}
+
+Seat seat_before(const CaptureNode& node, const SolveOptions& options) {
+    const std::optional<double> given_m = options.self_distance_m ? options.self_distance_m : node.self_distance_m;
+    Seat seat{.self_distance_m = given_m.value_or(kUsualSelfDistanceM),
+              .self_sigma_m = given_m ? kGivenSigmaM : kUsualSigmaM};
+    const LayoutNode* known = options.known ? options.known->find(node.id) : nullptr;
+    if (known != nullptr && known->position_m) {
+        seat.placed = seat.speaker_held = true;
+        seat.microphone_held = known->microphone_m.has_value();
+        seat.speaker_m = *known->position_m;
+        seat.microphone_m = known->microphone_m.value_or(seat.speaker_m);
+    }
+    return seat;
+}
+
+Fit fit_room(const Solution& solution, const SolveOptions& options) {
+    const Capture& capture = solution.capture;
+    const double speed_m_s = sound_speed(options.temperature_c);
+    Fit start{options.dimensions, speed_m_s, speed_m_s / capture.beeps.front().pulse.chip_rate_hz};
+    std::vector<double> sigmas_ppm;
+    for (std::size_t node = 0; node < capture.nodes.size(); ++node) {
+        Seat& seat = start.seats.emplace_back(seat_before(capture.nodes[node], options));
+        seat.recorded = solution.hearings[node].usable;
+        seat.beeps = std::ranges::find(capture.beeps, node, &Beep::node) != capture.beeps.end();
+        seat.rate_sigma_ppm = solution.clocks[node].sigma_ppm;
+        if (seat.recorded) {
+            sigmas_ppm.push_back(seat.rate_sigma_ppm);
+        }
+    }
+    return place_nodes(solution.links, start, 1e-6 * median(sigmas_ppm) * capture.duration_s * speed_m_s);
+}
+
+Layout solve_default(const std::filesystem::path& folder, const Capture& capture, const SolveOptions& options) {
+    report(options, "Making filters", 0);
+    const FilterBank bank(capture);
+    std::vector<Hearing> hearings(capture.nodes.size());
+    for_each_recording(capture, options, "Finding pulses",
+                       [&](std::size_t node) { hearings[node] = hear_recording(folder, capture, node, bank); });
+
+    report(options, "Comparing clocks", 0);
+    std::vector<NodeClock> clocks = fit_clocks(capture, hearings);
+    Links links(capture, hearings, clocks, sound_speed(options.temperature_c));
+    Solution solution{capture, std::move(hearings), std::move(clocks), std::move(links)};
+
+    report(options, "Placing nodes", 0);
+    solution.fit = fit_room(solution, options);
+    Layout layout = to_layout(solution, options);
+    report(options, "Placing nodes", 1);
+
+    if (options.responses != nullptr) {
+        std::vector<std::vector<LinkResponse>> heard(capture.nodes.size());
+        for_each_recording(capture, options, "Tracing responses",
+                           [&](std::size_t node) { heard[node] = trace_responses(folder, solution, bank, node); });
+        for (std::vector<LinkResponse>& responses : heard) {
+            std::ranges::move(responses, std::back_inserter(*options.responses));
+        }
+    }
+    return layout;
+}
+
+}  // namespace
+
+Layout solve_capture(const std::filesystem::path& folder, const SolveOptions& options) {
+    const Capture capture = read_capture(folder);
+    return solve_default(folder, capture, options);
+}
+
+}  // namespace tutti

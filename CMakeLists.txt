@@ -66,9 +66,11 @@ function(tutti_program name)
     install(TARGETS ${name})
 endfunction()
 
+add_subdirectory(proto)
 add_subdirectory(common)
 add_subdirectory(compute)
 add_subdirectory(controller)
+add_subdirectory(node)
 
 if(TUTTI_TESTS)
     enable_testing()

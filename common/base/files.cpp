@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include "common/base/error.h"
@@ -101,6 +102,19 @@ void make_folder(const fs::path& path, Readers readers) {
         throw Error("unwritable_file", "Cannot make the folder {}: {}. Choose another, or check its permissions.",
                     path.string(), error.message());
     }
+}
+
+Descriptor lock_file(const fs::path& path) {
+    Descriptor file(::open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600));
+    if (!file) {
+        throw Error("unwritable_file", "Cannot write {}: {}. Check the folder's permissions.", path.string(),
+                    system_cause());
+    }
+    if (::flock(file.get(), LOCK_EX | LOCK_NB) != 0) {
+        throw Error("already_running", "Another process holds {}. Stop it first, or choose another --state-dir.",
+                    path.string());
+    }
+    return file;
 }
 
 ScratchFolder::ScratchFolder(std::string_view prefix) {

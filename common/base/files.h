@@ -35,6 +35,9 @@ private:
 /// Writes all of `content`. False on failure, with the cause in `errno`.
 bool write_all(const Descriptor& file, std::string_view content);
 
+/// Holds `path` for this process while the result lives. Throws `already_running` if another does.
+Descriptor lock_file(const std::filesystem::path& path);
+
 /// The words for the current `errno`.
 std::string system_cause();
 

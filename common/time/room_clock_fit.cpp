@@ -1,0 +1,105 @@
+#include "common/time/room_clock_fit.h"
+
+#include <algorithm>
+
+namespace tutti {
+namespace {
+
+constexpr std::size_t kLeastPings = 10;
+constexpr double kStretchS = 0.5;
+constexpr double kShortestWindowS = 12;
+constexpr double kLongestWindowS = 150;
+/// The random walk of a laptop crystal's rate, per root second: 2 ppm per root minute.
+constexpr double kWander = 0.26e-6;
+/// How far two crystals' rates usually are apart.
+constexpr double kUsualDrift = 100e-6;
+
+}  // namespace
+
+void RoomClockFit::Direction::add(Sample sample, bool opens_stretch) {
+    if (opens_stretch) {
+        quickest.push_back(sample);
+    } else if (sample.y - quickest.back().y < envelope.slope * (sample.x - quickest.back().x)) {
+        quickest.back() = sample;
+    }
+}
+
+double RoomClockFit::Direction::fit(double from_s) {
+    const auto since = [this](double x) {
+        return std::partition_point(quickest.begin(), quickest.end() - 1, [x](Sample sample) { return sample.x < x; });
+    };
+    quickest.erase(quickest.begin(), since(quickest.back().x - kLongestWindowS));
+    const std::span<const Sample> recent(since(from_s), quickest.end());
+    envelope = lower_envelope(recent);
+
+    std::vector<double> heights;
+    heights.reserve(recent.size());
+    for (const Sample sample : recent) {
+        heights.push_back(sample.y - envelope.at(sample.x));
+    }
+    const auto middle = heights.begin() + std::ssize(heights) / 2;
+    std::nth_element(heights.begin(), middle, heights.end());
+    return *middle;
+}
+
+bool RoomClockFit::contradicts(const PingSample& ping) const {
+    if (!line_) {
+        return false;
+    }
+    const double coasted_s = seconds(ping.received - line_->host);
+    const Duration slack = from_seconds(0.001 + 10 * line_->error_s + 0.1 * kUsualDrift * coasted_s);
+    return coasted_s > kLongestWindowS || ping.answered < line_->room_time(ping.sent) - slack ||
+           ping.answered > line_->room_time(ping.received) + slack;
+}
+
+bool RoomClockFit::add(const PingSample& ping) {
+    const bool jumped = contradicts(ping);
+    if (jumped || pings_ == 0) {
+        *this = {};
+        host_origin_ = ping.sent;
+        room_origin_ = ping.answered;
+        window_s_ = kLongestWindowS;
+    }
+    const double sent_s = seconds(ping.sent - host_origin_);
+    const double answered_s = seconds(ping.answered - room_origin_);
+    const double received_s = seconds(ping.received - host_origin_);
+
+    const bool opens_stretch = ++pings_ <= kLeastPings + 1 || sent_s >= stretch_end_s_;
+    const bool refit = opens_stretch && pings_ > kLeastPings;
+    if (refit) {
+        fit(received_s);
+    }
+    if (opens_stretch) {
+        stretch_end_s_ = sent_s + std::min(sent_s / 20, kStretchS);
+    }
+    up_.add({sent_s, answered_s - sent_s}, opens_stretch);
+    down_.add({received_s, received_s - answered_s}, opens_stretch);
+
+    const double excess_s = received_s - sent_s - up_.envelope.at(sent_s) - down_.envelope.at(received_s);
+    jitter_s_ += line_ ? (std::max(excess_s, 0.0) - jitter_s_) / 100 : 0;
+    return refit || jumped;
+}
+
+void RoomClockFit::fit(double now_s) {
+    const double height_s = (up_.fit(now_s - window_s_) + down_.fit(now_s - window_s_)) / 2;
+    const double span_s = std::min(window_s_, now_s);
+    const double stretches = std::min(span_s / kStretchS + kLeastPings, static_cast<double>(up_.quickest.size()));
+    const double noise_s = 3 * height_s / stretches;
+
+    // While the pings span too little time to tell the rate, lean towards equal rates.
+    const double doubt = 2 * noise_s / span_s / kUsualDrift;
+    const double drift = std::clamp((up_.envelope.slope - down_.envelope.slope) / 2 / (1 + doubt * doubt),
+                                    -10 * kUsualDrift, 10 * kUsualDrift);
+    const double middle_s = (up_.envelope.x + down_.envelope.x) / 2;
+    const double offset_s = (up_.envelope.y - down_.envelope.y) / 2 + drift * (now_s - middle_s);
+    line_ = ClockLine{.host = host_origin_ + from_seconds(now_s),
+                      .room = room_origin_ + from_seconds(now_s + offset_s),
+                      .drift = drift,
+                      .error_s = std::hypot(noise_s, 0.1 * kWander * std::pow(span_s, 1.5))};
+
+    // The noise falls as 1/window and the wander grows as window^1.5. This window balances the two.
+    const double balanced_s = std::pow(20 * height_s / kWander, 0.4);
+    window_s_ = std::clamp(balanced_s, kShortestWindowS, kLongestWindowS);
+}
+
+}  // namespace tutti

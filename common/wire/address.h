@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace tutti {
+
+inline constexpr std::uint16_t kDefaultPort = 4817;
+
+struct Address {
+    std::string host;  ///< Empty for all of this machine's addresses.
+    std::uint16_t port = kDefaultPort;
+
+    [[nodiscard]] std::string text() const;
+};
+
+/// Reads `HOST:PORT`, `HOST`, `:PORT`, `[IPV6]:PORT` or a bare IPv6 address. Throws `usage`.
+Address parse_address(std::string_view text);
+
+}  // namespace tutti

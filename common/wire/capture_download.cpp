@@ -1,0 +1,124 @@
+#include "common/wire/capture_download.h"
+
+#include "common/audio/audio_writer.h"
+#include "common/base/files.h"
+#include "common/base/log.h"
+#include "common/capture/capture.h"
+#include "common/wire/limits.h"
+#include "common/wire/recording_chunk.h"
+
+namespace tutti {
+namespace {
+
+/// Joins chunks into recordings. Background thread only.
+class CaptureFolder {
+public:
+    CaptureFolder(std::filesystem::path folder, const std::string& manifest)
+        : folder_(std::move(folder)), capture_(parse_manifest(manifest, "the relay's capture")) {
+        make_folder(folder_);
+        write_manifest(folder_, capture_);
+    }
+
+    /// A bad chunk leaves silence, which costs that node alone.
+    void add(const v1::RecordingChunk& chunk) {
+        const auto samples = expand_chunk(chunk.flac());
+        Recording* recording = recording_of(chunk);
+        if (!samples || recording == nullptr || chunk.first_frame() < recording->frames ||
+            static_cast<double>(chunk.first_frame()) > kMaxRecordingS * chunk.rate_hz()) {
+            log::warning("Skipped a damaged part of the recording of {}", chunk.node());
+            return;
+        }
+        recording->file.write(std::vector<std::int16_t>(chunk.first_frame() - recording->frames));
+        recording->file.write(*samples);
+        recording->frames = chunk.first_frame() + std::ssize(*samples);
+    }
+
+private:
+    struct Recording {
+        AudioWriter file;
+        std::int64_t frames = 0;
+    };
+
+    Recording* recording_of(const v1::RecordingChunk& chunk) {
+        const auto named = [&chunk](const CaptureNode& node) { return node.id == chunk.node(); };
+        if (std::none_of(capture_.nodes.begin(), capture_.nodes.end(), named) || chunk.rate_hz() < kLowestCardRateHz ||
+            chunk.rate_hz() > kHighestCardRateHz) {
+            return nullptr;
+        }
+        if (!recordings_.contains(chunk.node())) {
+            AudioWriter file(recording_path(folder_, chunk.node()), static_cast<int>(chunk.rate_hz()), 1,
+                             SampleFormat::kPcm16);
+            recordings_.emplace(chunk.node(), Recording{std::move(file)});
+        }
+        return &recordings_.at(chunk.node());
+    }
+
+    std::filesystem::path folder_;
+    Capture capture_;
+    std::map<std::string, Recording> recordings_;
+};
+
+/// Keeps a few chunks on their way, which hides the network's delay and bounds the memory.
+class Download : public std::enable_shared_from_this<Download> {
+public:
+    Download(Loop& loop, Channel& bulk, v1::CaptureOffer offer, std::function<void(std::exception_ptr)> done)
+        : loop_(loop), bulk_(bulk.shared_from_this()), offer_(std::move(offer)), done_(std::move(done)) {}
+
+    void start(const std::filesystem::path& folder) {
+        ++unfinished_;
+        store([this, folder] { folder_.emplace(folder, offer_.manifest_json()); });
+    }
+
+private:
+    static constexpr std::size_t kWindow = 12;
+
+    void store(Action work) {
+        loop_.offload(std::move(work),
+                      [self = shared_from_this()](std::exception_ptr error) { self->step(std::move(error)); });
+    }
+
+    void step(std::exception_ptr error) {
+        --unfinished_;
+        error_ = error_ ? error_ : std::move(error);
+        while (!error_ && asked_ < offer_.chunks() && unfinished_ < kWindow) {
+            fetch();
+        }
+        if (unfinished_ == 0) {
+            const auto self = shared_from_this();
+            loop_.offload([self] { self->folder_.reset(); },
+                          [self](const std::exception_ptr&) { self->done_(self->error_); });
+        }
+    }
+
+    void fetch() {
+        v1::Message message;
+        message.mutable_fetch_chunk()->set_round(offer_.round());
+        message.mutable_fetch_chunk()->set_index(asked_++);
+        ++unfinished_;
+        bulk_->request(message, kRequestTime, [self = shared_from_this()](const v1::Message& reply) {
+            if (reply.has_recording_chunk()) {
+                self->store([self, chunk = reply.recording_chunk()] { self->folder_->add(chunk); });
+            } else {
+                self->step(std::make_exception_ptr(to_error(reply.failure())));
+            }
+        });
+    }
+
+    Loop& loop_;
+    std::shared_ptr<Channel> bulk_;
+    v1::CaptureOffer offer_;
+    std::function<void(std::exception_ptr)> done_;
+    std::optional<CaptureFolder> folder_;
+    std::exception_ptr error_;
+    std::uint32_t asked_ = 0;
+    std::size_t unfinished_ = 0;
+};
+
+}  // namespace
+
+void download_capture(Loop& loop, Channel& bulk, const v1::CaptureOffer& offer, const std::filesystem::path& folder,
+                      std::function<void(std::exception_ptr)> done) {
+    std::make_shared<Download>(loop, bulk, offer, std::move(done))->start(folder);
+}
+
+}  // namespace tutti

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "common/base/error.h"
+
+namespace tutti {
+
+/// An encoded message. Many queues may share one.
+using Frame = std::shared_ptr<const std::string>;
+
+enum class Lane { kControl, kBulk };
+
+/// Whole frames, in order, both ways. Every call and every handler is on the loop's thread.
+class Connection {
+public:
+    struct Handlers {
+        std::function<void(std::string_view frame)> frame;
+        /// Nothing more will come. After `frame_too_large`, a last word can still be sent.
+        std::function<void(const Error& cause)> ended;
+    };
+
+    Connection() = default;
+    Connection(const Connection&) = delete;
+    Connection& operator=(const Connection&) = delete;
+    virtual ~Connection() = default;
+
+    virtual void start(Handlers handlers) = 0;
+    /// Says what the connection carries, and the largest frame that it takes from now on.
+    virtual void configure(Lane lane, std::size_t max_frame_bytes) = 0;
+    virtual void send(Frame frame) = 0;
+    [[nodiscard]] virtual std::size_t queued_bytes() const = 0;
+    /// Calls no more handlers. What is queued gets a moment to leave.
+    virtual void close() = 0;
+    [[nodiscard]] virtual std::string peer() const = 0;
+};
+
+/// Opens connections to one relay.
+class Dialer {
+public:
+    /// Gets a connection, or else the reason.
+    using Done = std::function<void(std::shared_ptr<Connection>, const std::optional<Error>&)>;
+
+    virtual ~Dialer() = default;
+    virtual void dial(Done done) = 0;
+    [[nodiscard]] virtual std::string address() const = 0;
+};
+
+}  // namespace tutti

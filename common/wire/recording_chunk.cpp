@@ -1,0 +1,79 @@
+#include "common/wire/recording_chunk.h"
+
+#include <algorithm>
+#include <cstring>
+#include <memory>
+
+#include <sndfile.h>
+
+#include "common/base/error.h"
+
+namespace tutti {
+namespace {
+
+/// A file in memory, for libsndfile.
+struct MemoryFile {
+    std::string bytes;
+    sf_count_t at = 0;
+
+    using Handle = std::unique_ptr<SNDFILE, decltype(&sf_close)>;
+
+    Handle open(int mode, SF_INFO& info) {
+        static SF_VIRTUAL_IO calls{length, seek, read, write, tell};
+        return {sf_open_virtual(&calls, mode, &info, this), sf_close};
+    }
+
+    static MemoryFile& of(void* self) { return *static_cast<MemoryFile*>(self); }
+    static sf_count_t length(void* self) { return std::ssize(of(self).bytes); }
+    static sf_count_t tell(void* self) { return of(self).at; }
+
+    static sf_count_t seek(sf_count_t offset, int whence, void* self) {
+        const sf_count_t base = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? tell(self) : length(self);
+        return of(self).at = std::clamp<sf_count_t>(base + offset, 0, length(self));
+    }
+
+    static sf_count_t read(void* to, sf_count_t count, void* self) {
+        count = static_cast<sf_count_t>(of(self).bytes.copy(static_cast<char*>(to), count, tell(self)));
+        of(self).at += count;
+        return count;
+    }
+
+    static sf_count_t write(const void* from, sf_count_t count, void* self) {
+        of(self).bytes.replace(tell(self), count, static_cast<const char*>(from), count);
+        of(self).at += count;
+        return count;
+    }
+};
+
+}  // namespace
+
+std::string compress_chunk(std::span<const std::int16_t> samples) {
+    MemoryFile memory;
+    // The true rate travels beside the chunk, since FLAC cannot name every rate.
+    SF_INFO info{.samplerate = 48000, .channels = 1, .format = SF_FORMAT_FLAC | SF_FORMAT_PCM_16};
+    auto file = memory.open(SFM_WRITE, info);
+    if (!file || sf_write_short(file.get(), samples.data(), std::ssize(samples)) != std::ssize(samples)) {
+        throw Error("internal", "libsndfile cannot write FLAC: {}", sf_strerror(file.get()));
+    }
+    file.reset();
+    return std::move(memory.bytes);
+}
+
+std::optional<std::vector<std::int16_t>> expand_chunk(std::string_view flac) {
+    if (!flac.starts_with("fLaC")) {  // so that a node's bytes reach none of libsndfile's other parsers
+        return std::nullopt;
+    }
+    MemoryFile memory{std::string(flac)};
+    SF_INFO info{};
+    const auto file = memory.open(SFM_READ, info);
+    if (!file || info.channels != 1 || static_cast<std::size_t>(info.frames) > kChunkFrames) {
+        return std::nullopt;
+    }
+    std::vector<std::int16_t> samples(info.frames);
+    if (sf_read_short(file.get(), samples.data(), info.frames) != info.frames) {
+        return std::nullopt;
+    }
+    return samples;
+}
+
+}  // namespace tutti

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <random>
+
+#include "common/time/room_clock_fit.h"
+#include "common/trust/token.h"
+#include "common/wire/channel.h"
+
+namespace tutti {
+
+v1::Hello make_hello(v1::Role role, const Token& token);
+
+/// Whether trying again cannot help, because the relay and the token do not agree.
+bool is_refusal(const Error& error);
+
+/// A client's two connections to the relay, and its fit of room time. Loop thread only.
+class RelayLink {
+public:
+    struct Handlers {
+        Action up;
+        /// An attempt failed, or the link broke. Call `retry` to go on.
+        std::function<void(const Error& cause)> down;
+        /// Anything but replies and pongs. `channel` is where a reply goes.
+        std::function<void(const v1::Message& message, Channel& channel)> message;
+        /// `clock()` has a new line.
+        Action clock = [] {};
+    };
+
+    RelayLink(Loop& loop, Dialer& dialer, v1::Hello hello, Handlers handlers);
+    RelayLink(const RelayLink&) = delete;
+    RelayLink& operator=(const RelayLink&) = delete;
+    ~RelayLink() { close(); }
+
+    void connect();
+    /// Connects after a wait that grows with each failure, and differs between clients.
+    void retry();
+    void close();
+
+    [[nodiscard]] bool is_up() const { return up_; }
+    /// Only while the link is up.
+    [[nodiscard]] Channel& control() const { return *control_; }
+    [[nodiscard]] Channel& bulk() const { return *bulk_; }
+
+    [[nodiscard]] const RoomClockFit& clock() const { return clock_; }
+    /// Empty while the link is down, and until the fit has a line.
+    [[nodiscard]] std::optional<RoomTime> room_now() const;
+    [[nodiscard]] std::uint64_t timeline() const { return timeline_; }
+
+private:
+    void open(Lane lane, const std::string& session);
+    void greet(Lane lane, const std::string& session, std::shared_ptr<Connection> connection);
+    void welcomed(Lane lane, const v1::Welcome& welcome);
+    void receive(const v1::Message& message, Channel& channel);
+    void ping();
+    void fail(const Error& cause);
+
+    Loop& loop_;
+    Dialer& dialer_;
+    v1::Hello hello_;
+    Handlers handlers_;
+    std::shared_ptr<Channel> control_;
+    std::shared_ptr<Channel> bulk_;
+    std::shared_ptr<int> attempt_;  ///< Callbacks of an earlier attempt find it gone.
+    Timer timer_;
+    RoomClockFit clock_;
+    std::uint64_t timeline_ = 0;
+    std::minstd_rand random_;
+    Duration unanswered_{};
+    int failures_ = 0;
+    bool up_ = false;
+};
+
+}  // namespace tutti

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+
+#include "node/core/player.h"
+#include "node/core/recorder.h"
+
+namespace tutti {
+
+/// One duplex stream of one sound card, mono each way. It runs from `start` until it is destroyed.
+class Device {
+public:
+    Device() = default;
+    Device(const Device&) = delete;
+    Device& operator=(const Device&) = delete;
+    virtual ~Device() = default;
+
+    [[nodiscard]] virtual std::string name() const = 0;
+    [[nodiscard]] virtual int rate_hz() const = 0;
+
+    /// Both must outlive the device. Throws `device_failed`.
+    virtual void start(Player& player, Recorder& recorder) = 0;
+};
+
+}  // namespace tutti

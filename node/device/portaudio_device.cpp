@@ -1,0 +1,101 @@
+#include "node/device/portaudio_device.h"
+
+#include <bit>
+
+#include <pa_linux_alsa.h>
+
+#include "common/base/error.h"
+#include "node/device/portaudio_host.h"
+#include "node/device/portaudio_stamps.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kUsualBufferS = 0.06;
+
+class PortAudioDevice final : public Device {
+public:
+    explicit PortAudioDevice(const CardOptions& options)
+        : output_(choose_device(host_.devices(), options.output, Direction::kOutput)),
+          input_(choose_device(host_.devices(), options.input.empty() ? options.output : options.input,
+                               Direction::kInput)),
+          rate_hz_(options.rate_hz.value_or(output_.rate_hz)),
+          channel_(options.channel - 1),
+          // A mono stream would be copied to both speakers, and each pulse would arrive twice.
+          channels_(std::max(options.channel, std::min(output_.outputs, 2))) {
+        if (options.channel > output_.outputs) {
+            throw Error("no_device", "{} has no channel {}. Give --channel a number up to {}.", output_.name,
+                        options.channel, output_.outputs);
+        }
+        const double buffer_s = options.buffer_s.value_or(kUsualBufferS);
+        mono_.resize(std::bit_floor(static_cast<unsigned>(std::clamp(buffer_s * rate_hz_ / 3, 64.0, 1024.0))));
+        const PaStreamParameters in{input_.index, 1, paFloat32, buffer_s, nullptr};
+        const PaStreamParameters out{output_.index, channels_, paFloat32, buffer_s, nullptr};
+        PaStream* stream = nullptr;
+        check(Pa_OpenStream(&stream, &in, &out, rate_hz_, mono_.size(), paDitherOff, callback, this));
+        stream_.reset(stream);
+        nominal_ = *Pa_GetStreamInfo(stream);
+        if (output_.system == "ALSA") {
+            PaAlsa_EnableRealtimeScheduling(stream, 1);  // where the user may have it
+        }
+    }
+
+    [[nodiscard]] std::string name() const override {
+        return input_.index == output_.index ? output_.name : output_.name + " + " + input_.name;
+    }
+    [[nodiscard]] int rate_hz() const override { return rate_hz_; }
+
+    void start(Player& player, Recorder& recorder) override {
+        player_ = &player;
+        recorder_ = &recorder;
+        check(Pa_StartStream(stream_.get()));
+    }
+
+private:
+    void check(PaError error) const {
+        if (error != paNoError) {
+            throw Error(
+                "device_failed",
+                "Cannot run {} at {} Hz: {}. Close other programs that use it, or try --rate or another --device.",
+                name(), rate_hz_, Pa_GetErrorText(error));
+        }
+    }
+
+    static int callback(const void* in, void* out, unsigned long frames, const PaStreamCallbackTimeInfo* times,
+                        PaStreamCallbackFlags flags, void* self) noexcept {
+        auto& device = *static_cast<PortAudioDevice*>(self);
+        device.exchange({static_cast<const float*>(in), frames}, {static_cast<float*>(out), frames * device.channels_},
+                        to_stamps(*times, flags, device.nominal_, CallbackClocks::now()));
+        return paContinue;
+    }
+
+    /// PortAudio always gives the number of frames that the stream was opened with.
+    void exchange(std::span<const float> in, std::span<float> out, const Stamps& stamps) noexcept {
+        recorder_->record(in, stamps.input);
+        player_->play(mono_, stamps.output);
+        std::fill(out.begin(), out.end(), 0.0F);
+        for (std::size_t frame = 0; frame < mono_.size(); ++frame) {
+            out[frame * channels_ + channel_] = mono_[frame];
+        }
+    }
+
+    PortAudioHost host_;
+    DeviceInfo output_;
+    DeviceInfo input_;
+    int rate_hz_;
+    int channel_;
+    int channels_;
+    std::vector<float> mono_;
+    PaStreamInfo nominal_{};
+    Player* player_ = nullptr;
+    Recorder* recorder_ = nullptr;
+    std::unique_ptr<PaStream, decltype(&Pa_CloseStream)> stream_{nullptr, Pa_CloseStream};
+};
+
+}  // namespace
+
+std::unique_ptr<Device> open_portaudio_device(const CardOptions& options) {
+    return std::make_unique<PortAudioDevice>(options);
+}
+
+}  // namespace tutti

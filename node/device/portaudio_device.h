@@ -1,0 +1,21 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "node/device/device.h"
+
+namespace tutti {
+
+struct CardOptions {
+    std::string output;  ///< Empty for the default.
+    std::string input;   ///< Empty for the same as `output`.
+    int channel = 1;     ///< The one speaker that plays, counted from 1.
+    std::optional<int> rate_hz;
+    std::optional<double> buffer_s;
+};
+
+/// Opens a real sound card. Throws `no_device` or `device_failed`.
+std::unique_ptr<Device> open_portaudio_device(const CardOptions& options);
+
+}  // namespace tutti

@@ -1,0 +1,82 @@
+#include "node/device/portaudio_host.h"
+
+#include <functional>
+
+#include <fcntl.h>
+#include <portaudio.h>
+#include <unistd.h>
+
+#include "common/base/error.h"
+#include "common/base/files.h"
+#include "common/base/text.h"
+
+namespace tutti {
+namespace {
+
+/// ALSA and JACK print a line for each device that PortAudio probes in vain, which would bury our own.
+PaError initialise_quietly() {
+    const Descriptor saved(::dup(STDERR_FILENO));
+    const Descriptor nowhere(::open("/dev/null", O_WRONLY | O_CLOEXEC));
+    ::dup2(nowhere.get(), STDERR_FILENO);
+    const PaError error = Pa_Initialize();
+    ::dup2(saved.get(), STDERR_FILENO);
+    return error;
+}
+
+}  // namespace
+
+PortAudioHost::PortAudioHost() {
+    if (const PaError error = initialise_quietly(); error != paNoError) {
+        throw Error("device_failed", "PortAudio did not start: {}. Check the machine's sound setup.",
+                    Pa_GetErrorText(error));
+    }
+    for (int index = 0; index < Pa_GetDeviceCount(); ++index) {
+        const PaDeviceInfo& info = *Pa_GetDeviceInfo(index);
+        devices_.push_back({.index = index,
+                            .name = info.name,
+                            .system = Pa_GetHostApiInfo(info.hostApi)->name,
+                            .inputs = info.maxInputChannels,
+                            .outputs = info.maxOutputChannels,
+                            .rate_hz = static_cast<int>(info.defaultSampleRate),
+                            .default_input = index == Pa_GetDefaultInputDevice(),
+                            .default_output = index == Pa_GetDefaultOutputDevice()});
+    }
+}
+
+PortAudioHost::~PortAudioHost() {
+    Pa_Terminate();
+}
+
+DeviceInfo choose_device(const std::vector<DeviceInfo>& devices, const std::string& wanted, Direction direction) {
+    const bool input = direction == Direction::kInput;
+    const std::vector<std::function<bool(const DeviceInfo&)>> ways{
+        [&](const auto& device) { return wanted.empty() && (input ? device.default_input : device.default_output); },
+        [&](const auto& device) { return device.name == wanted; },
+        [&](const auto& device) { return std::to_string(device.index) == wanted; },
+        [&](const auto& device) { return lower_case(device.name).find(lower_case(wanted)) != std::string::npos; }};
+    const char* const kind = input ? "microphone" : "speaker";
+    for (const auto& matches : ways) {
+        std::vector<std::string> names;
+        const DeviceInfo* found = nullptr;
+        for (const DeviceInfo& device : devices) {
+            if ((input ? device.inputs : device.outputs) > 0 && matches(device)) {
+                names.push_back(device.name);
+                found = &device;
+            }
+        }
+        if (names.size() == 1) {
+            return *found;
+        }
+        if (names.size() > 1) {
+            throw Error("no_device",
+                        "The {} could be any of {}. Give --device a whole name or a number from --list-devices.", kind,
+                        joined(names));
+        }
+    }
+    if (wanted.empty()) {
+        throw Error("no_device", "This machine has no {}. Plug one in, or try the node with --simulate.", kind);
+    }
+    throw Error("no_device", "No free device called \"{}\" has a {}. See `tutti-node --list-devices`.", wanted, kind);
+}
+
+}  // namespace tutti

@@ -1,0 +1,41 @@
+#include "node/device/portaudio_stamps.h"
+
+#include "common/time/host_clock.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kLongestBufferS = 2;
+constexpr double kOldestStampS = 0.5;
+
+}  // namespace
+
+CallbackClocks CallbackClocks::now() noexcept {
+    return {HostClock().now(), seconds(std::chrono::steady_clock::now().time_since_epoch()),
+            seconds(std::chrono::system_clock::now().time_since_epoch())};
+}
+
+Stamps to_stamps(const PaStreamCallbackTimeInfo& times, PaStreamCallbackFlags flags, const PaStreamInfo& nominal,
+                 const CallbackClocks& clocks) noexcept {
+    // PortAudio reads its "now" some time before it calls back, and longer when the machine is busy. ALSA uses one of
+    // these two clocks, so that delay can be taken out.
+    double age_s = 0;
+    bool dated = false;
+    for (const double now_s : {clocks.wall_s, clocks.monotonic_s}) {
+        if (const double age = now_s - times.currentTime; age > -0.001 && age < kOldestStampS) {
+            age_s = age;
+            dated = true;
+        }
+    }
+    const auto stamp = [&](double converter_s, double nominal_s, bool after_loss) {
+        const double ahead_s = converter_s - times.currentTime;
+        const bool usable = ahead_s * nominal_s > 0 && std::abs(ahead_s) < kLongestBufferS && converter_s != 0;
+        return Stamp{clocks.host + from_seconds(usable ? ahead_s - age_s : nominal_s), usable && dated, after_loss};
+    };
+    return {stamp(times.inputBufferAdcTime, -nominal.inputLatency - 1e-9,
+                  (flags & (paInputUnderflow | paInputOverflow)) != 0),
+            stamp(times.outputBufferDacTime, nominal.outputLatency + 1e-9,
+                  (flags & (paOutputUnderflow | paOutputOverflow)) != 0)};
+}
+
+}  // namespace tutti

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+#include "common/air/reflections.h"
+#include "common/time/host_clock.h"
+#include "node/device/device.h"
+
+namespace tutti {
+
+/// One laptop in simulated air. What is left empty is drawn from the seed and the name.
+struct SimulationOptions {
+    std::filesystem::path folder;  ///< Nodes that share it hear each other.
+    std::string name;
+    int seed = 1;
+    air::Walls walls;
+    std::optional<Point> seat_m;
+    double self_distance_m = 0.15;
+    double noise_db = 40;
+    std::optional<double> speaker_gain_db;
+    std::optional<int> rate_hz;
+    std::optional<double> buffer_s;
+};
+
+inline constexpr double kDeskHeightM = 0.75;
+
+/// That laptop's own clock, which differs from the machine's and from its card's.
+HostClock simulated_host_clock(const SimulationOptions& options);
+
+/// Each call opens a new stream, with new hidden latencies. Throws `usage` or `unwritable_file`.
+std::unique_ptr<Device> open_simulated_device(const SimulationOptions& options);
+
+}  // namespace tutti

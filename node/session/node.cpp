@@ -1,0 +1,180 @@
+#include "node/session/node.h"
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+
+namespace tutti {
+namespace {
+
+constexpr Duration kTick = 200ms;
+constexpr Duration kLongestCardSilence = 3s;
+
+}  // namespace
+
+Node::Node(Loop& loop, Dialer& dialer, const v1::Hello& hello, Card& card, double record_limit_s)
+    : loop_(loop),
+      card_(card),
+      relay_address_(dialer.address()),
+      link_(loop, dialer, hello,
+            {.up = [this] { joined(); },
+             .down = [this](const Error& cause) { lost(cause); },
+             .message = [this](const v1::Message& message, Channel& channel) { receive(message, channel); },
+             .clock = [this] { tune_player(); }}),
+      voices_(card.player()),
+      allowance_(record_limit_s),
+      timer_(loop.every(kTick, [this] { tick(); })) {
+    link_.connect();
+}
+
+void Node::leave() {
+    link_.close();
+    recording_.reset();
+    voices_.abandon_all();
+}
+
+void Node::joined() {
+    log::info("Joined the room at {}", relay_address_);
+    last_complaint_.clear();
+    tune_player();
+    link_.control().send(status());
+}
+
+void Node::lost(const Error& cause) {
+    leave();
+    if (is_refusal(cause)) {
+        failure_ = cause;
+        return;
+    }
+    if (std::exchange(last_complaint_, cause.code()) != cause.code()) {
+        log::warning("{} Trying on.", cause.what());
+    }
+    link_.retry();
+}
+
+void Node::receive(const v1::Message& message, Channel& channel) {
+    switch (message.body_case()) {
+        case v1::Message::kAudioBlock:
+            voices_.add(message.audio_block());
+            break;
+        case v1::Message::kRamp:
+            voices_.add(message.ramp());
+            break;
+        case v1::Message::kEndSource:
+            voices_.end(message.end_source());
+            break;
+        case v1::Message::kTuning:
+            tuning_ = message.tuning();
+            tune_player();
+            break;
+        case v1::Message::kPing:
+            channel.reply(message.request(), status());
+            return;
+        case v1::Message::kBeginRec:
+            begin_rec(message.begin_rec());
+            break;
+        case v1::Message::kStartPulse:
+            if (recording_ && recording_->round() == message.start_pulse().round()) {
+                recording_->start_pulse(RoomTime(Duration(message.start_pulse().at_ns())));
+            }
+            break;
+        case v1::Message::kBeepPulse:
+            recording_of(message.beep_pulse().round()).beep_pulse(message.beep_pulse());
+            break;
+        case v1::Message::kStopPulse:
+            if (recording_ && recording_->round() == message.stop_pulse().round()) {
+                recording_->stop_pulse(RoomTime(Duration(message.stop_pulse().at_ns())));
+            }
+            break;
+        case v1::Message::kStopRec:
+            recording_of(message.stop_rec().round());
+            if (message.stop_rec().discard()) {
+                recording_.reset();
+            }
+            break;
+        case v1::Message::kCollect:
+            recording_of(message.collect().round()).collect(message.request());
+            return;
+        default:
+            throw unknown_message();
+    }
+    if (message.request() != 0) {
+        channel.reply(message.request(), done_message());
+    }
+}
+
+void Node::begin_rec(const v1::BeginRec& begin) {
+    const double duration_s =
+        1e-9 * (static_cast<double>(begin.record_until_ns()) - static_cast<double>(begin.record_from_ns()));
+    recording_.reset();
+    allowance_.spend(loop_.now(), duration_s);
+    recording_.emplace(loop_, card_, link_, begin);
+    log::info("Recording {:.1f} s for the relay at {}", duration_s, relay_address_);
+    tune_player();
+}
+
+Recording& Node::recording_of(std::uint64_t round) {
+    if (!recording_ || recording_->round() != round) {
+        throw Error("no_round", "It is not in this round.");
+    }
+    return *recording_;
+}
+
+void Node::tune_player() {
+    const bool hushed = recording_ && recording_->hushes();
+    const auto within = [](double value, double limit) { return value > -limit ? std::min(value, limit) : 0; };
+    card_.player().set({.room = link_.clock().line(),
+                        .output_latency_s = within(tuning_.output_latency_s(), kMaxLeadS),
+                        .gain = hushed ? 0 : static_cast<float>(within(tuning_.gain(), 1))});
+}
+
+void Node::tick() {
+    watch_card();
+    if (recording_ && recording_->finished()) {
+        recording_.reset();
+    }
+    tune_player();
+    const bool second = ++ticks_ % (1s / kTick) == 0;
+    if (second) {
+        voices_.drop_strays();
+    }
+    if (link_.is_up() && (second || !said_in_time_)) {
+        link_.control().send(status());
+    }
+}
+
+// Counted in ticks and not by the clock, so that a process that was itself stopped does not blame its card.
+void Node::watch_card() {
+    const Player::Report report = card_.player().report();
+    card_silence_ =
+        std::exchange(callbacks_, report.callbacks) == report.callbacks ? card_silence_ + kTick : Duration();
+    if (card_silence_ > kLongestCardSilence) {
+        failure_ = Error("device_failed", "{} has stopped. Is it still plugged in?", card_.name());
+    }
+    // Ticks fall anywhere between two callbacks, so the longest of the recent leads is the card's.
+    card_lead_s_ = std::max(0.999 * card_lead_s_, seconds(report.needed_until - loop_.now()));
+}
+
+v1::Message Node::status() {
+    const Player::Report speaker = card_.player().report();
+    const Recorder::Report microphone = card_.recorder().report();
+    const auto& room = link_.clock().line();
+    said_in_time_ = room && speaker.card && microphone.card;
+
+    v1::Message message;
+    v1::NodeStatus& status = *message.mutable_node_status();
+    status.set_in_time(said_in_time_);
+    status.set_device(printable(card_.name()));
+    status.set_stream(card_.stream());
+    status.set_rate_hz(card_.rate_hz());
+    status.set_card_lead_s(card_lead_s_);
+    status.set_jitter_s(link_.clock().jitter_s());
+    status.set_xruns(std::max(speaker.xruns, microphone.xruns));
+    status.set_dropouts(speaker.dropouts);
+    if (said_in_time_) {
+        status.set_clock_error_s(room->error_s);
+        status.set_clock_ppm(clock_ppm(*speaker.card, *room, card_.rate_hz()));
+    }
+    return message;
+}
+
+}  // namespace tutti

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "node/session/recording.h"
+#include "node/session/recording_allowance.h"
+#include "node/session/voices.h"
+
+namespace tutti {
+
+/// A node's side of the protocol. It dials for ever, unless the relay refuses its token. Loop thread only.
+class Node {
+public:
+    Node(Loop& loop, Dialer& dialer, const v1::Hello& hello, Card& card, double record_limit_s);
+
+    /// Why the node cannot go on, if it cannot.
+    [[nodiscard]] const std::optional<Error>& failure() const { return failure_; }
+
+    /// From mixing a frame until the card plays it.
+    [[nodiscard]] Duration card_lead() const { return from_seconds(card_lead_s_); }
+
+    /// Leaves the room, and fades out.
+    void leave();
+
+private:
+    void joined();
+    void lost(const Error& cause);
+    void receive(const v1::Message& message, Channel& channel);
+    void begin_rec(const v1::BeginRec& begin);
+    Recording& recording_of(std::uint64_t round);
+    void tune_player();
+    void tick();
+    void watch_card();
+    [[nodiscard]] v1::Message status();
+
+    Loop& loop_;
+    Card& card_;
+    std::string relay_address_;
+    RelayLink link_;
+    Voices voices_;
+    RecordingAllowance allowance_;
+    std::optional<Recording> recording_;
+    v1::Tuning tuning_;
+
+    Timer timer_;
+    unsigned ticks_ = 0;
+    bool said_in_time_ = false;
+    double card_lead_s_ = 0;
+    std::uint64_t callbacks_ = 0;
+    Duration card_silence_{};
+    std::string last_complaint_;
+    std::optional<Error> failure_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,177 @@
+#include "node/session/recording.h"
+
+#include "common/wire/limits.h"
+#include "common/wire/recording_chunk.h"
+#include "common/wire/round_messages.h"
+
+namespace tutti {
+namespace {
+
+constexpr Duration kTick = 25ms;
+constexpr Duration kFurthestStart = 5s;
+constexpr std::size_t kMaxBrackets = 4096;
+
+RoomTime room_time(std::int64_t nanoseconds) {
+    return RoomTime(Duration(nanoseconds));
+}
+
+}  // namespace
+
+Recording::Recording(Loop& loop, Card& card, RelayLink& link, const v1::BeginRec& begin)
+    : card_(card),
+      link_(link),
+      begin_(begin),
+      kernel_(SincKernel::between(kPlayRateHz, card.rate_hz())),
+      xruns_before_(xruns()) {
+    const auto speaker = card.player().report().card;
+    const auto microphone = card.recorder().report().card;
+    const auto now = link.room_now();
+    if (!speaker || !microphone || !now) {
+        throw Error("not_in_time", "It has just lost track of its sound card's time.");
+    }
+    if (std::chrono::abs(room_time(begin.record_from_ns()) - *now) > kFurthestStart ||
+        std::chrono::abs(room_time(begin.play_from_ns()) - *now) > kFurthestStart) {
+        throw Error("not_in_time", "The round begins more than {} s from its own idea of now.",
+                    seconds(kFurthestStart));
+    }
+    const ClockLine& room = *link.clock().line();
+    play_first_ = speaker->nearest_frame(room.host_time(room_time(begin.play_from_ns())));
+    record_first_ = microphone->nearest_frame(room.host_time(room_time(begin.record_from_ns())));
+    frames_ = recorded_frame(room_time(begin.record_until_ns()));
+    ticks_left_ = static_cast<int>((room_time(begin.record_until_ns()) - *now + 1s) / kTick);
+    note_promises();
+    for (Recorder::Piece stale; card.recorder().take(stale);) {
+    }
+    card.recorder().arm(true);
+    timer_ = loop.every(kTick, [this] { tick(); });
+}
+
+Recording::~Recording() {
+    card_.recorder().arm(false);
+    for (const auto& clip : clips_) {
+        clip->cancelled = true;
+    }
+}
+
+unsigned Recording::xruns() const {
+    return std::max(card_.player().report().xruns, card_.recorder().report().xruns);
+}
+
+std::int64_t Recording::recorded_frame(RoomTime at) const {
+    return std::llround(seconds(at - room_time(begin_.record_from_ns())) * card_.rate_hz());
+}
+
+void Recording::start_pulse(RoomTime at) {
+    const std::int64_t first = std::max<std::int64_t>(recorded_frame(at), 0);
+    if (!brackets_.empty() && (first <= brackets_.back().end || brackets_.size() == kMaxBrackets)) {
+        brackets_.back().end = frames_;
+    } else {
+        brackets_.push_back({first, frames_});
+    }
+}
+
+void Recording::stop_pulse(RoomTime at) {
+    if (!brackets_.empty()) {
+        brackets_.back().end = std::min(recorded_frame(at), frames_);
+    }
+}
+
+void Recording::beep_pulse(const v1::BeepPulse& beep) {
+    if (!beep.has_pulse() || beep.at_ns() < begin_.play_from_ns() || beep.at_ns() > begin_.record_until_ns()) {
+        throw Error("bad_pulse", "It does not know this sound, or the sound lies outside the round.");
+    }
+    const std::vector<float> pulse = synthesise(from_message(beep.pulse()));
+    const double step = static_cast<double>(kPlayRateHz) / card_.rate_hz();
+    const double start = std::round(seconds(Duration(beep.at_ns() - begin_.play_from_ns())) * kPlayRateHz);
+    const auto first = static_cast<std::int64_t>((start - kernel_.reach()) / step);
+    const auto count = static_cast<std::size_t>(static_cast<double>(pulse.size() + 2 * kernel_.reach()) / step);
+
+    const auto clip = std::make_shared<Clip>();
+    clip->first = play_first_ + first;
+    clip->samples = kernel_.read_padded(pulse, static_cast<double>(first) * step - start, step, count);
+    const Player::Report report = card_.player().report();
+    if ((report.card && report.card->time_of(clip->first) < report.needed_until) || !card_.player().add(clip)) {
+        throw Error("too_late", "Its pulse came too late to be played. Is the network or the machine overloaded?");
+    }
+    std::erase_if(clips_, [](const auto& played) { return played.use_count() == 1; });
+    clips_.push_back(clip);
+}
+
+void Recording::tick() {
+    if (!closed_) {
+        bool complete = --ticks_left_ <= 0;
+        for (Recorder::Piece piece; card_.recorder().take(piece);) {
+            keep(piece.first - record_first_, {piece.samples.data(), piece.frames});
+            complete = complete || piece.first - record_first_ >= frames_;
+        }
+        if (complete) {
+            card_.recorder().arm(false);
+            seal_chunk();
+            note_promises();
+            closed_ = true;
+        }
+    }
+    for (; !unsent_.empty() && link_.bulk().connection().queued_bytes() < kMaxBulkQueueBytes; unsent_.pop_front()) {
+        link_.bulk().send(unsent_.front());
+    }
+    if (closed_ && unsent_.empty() && collect_request_ != 0) {
+        v1::Message message;
+        *message.mutable_collected() = collected_;
+        link_.bulk().reply(collect_request_, message);
+        finished_ = true;
+        timer_.reset();
+    }
+}
+
+void Recording::keep(std::int64_t first, std::span<const std::int16_t> samples) {
+    while (brackets_.size() > 1 && brackets_.front().end <= first) {
+        brackets_.pop_front();
+    }
+    for (const Bracket& bracket : brackets_) {
+        const std::int64_t from = std::max({first, bracket.first, chunk_end_});
+        const std::int64_t until = std::min(first + std::ssize(samples), bracket.end);
+        if (from >= until) {
+            continue;
+        }
+        if (from != chunk_end_ || chunk_.size() + (until - from) > kChunkFrames) {
+            seal_chunk();
+        }
+        chunk_.insert(chunk_.end(), samples.begin() + (from - first), samples.begin() + (until - first));
+        chunk_end_ = until;
+    }
+}
+
+void Recording::seal_chunk() {
+    if (chunk_.empty()) {
+        return;
+    }
+    v1::Message message;
+    v1::RecordingChunk& chunk = *message.mutable_recording_chunk();
+    chunk.set_round(round());
+    chunk.set_rate_hz(card_.rate_hz());
+    chunk.set_first_frame(chunk_end_ - std::ssize(chunk_));
+    chunk.set_flac(compress_chunk(chunk_));
+    unsent_.push_back(encode(message));
+    chunk_.clear();
+}
+
+// The middle of the round is where the solver's times are surest, and at its end the fits know that moment best.
+void Recording::note_promises() {
+    collected_.set_xruns(xruns() - xruns_before_);
+    const auto speaker = card_.player().report().card;
+    const auto microphone = card_.recorder().report().card;
+    const auto& room = link_.clock().line();
+    if (!speaker || !microphone || !room) {
+        return;
+    }
+    const auto promise = [&](const FrameLine& line, DeviceFrame first, v1::Collected::Promise& message) {
+        const std::int64_t middle = frames_ / 2;
+        message.set_file_s(static_cast<double>(middle) / card_.rate_hz());
+        message.set_at_ns(room->room_time(line.time_of(first + middle)).time_since_epoch().count());
+    };
+    promise(*speaker, play_first_, *collected_.mutable_play());
+    promise(*microphone, record_first_, *collected_.mutable_record());
+    collected_.set_clock_ppm(clock_ppm(*speaker, *room, card_.rate_hz()));
+}
+
+}  // namespace tutti

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <deque>
+
+#include "common/wire/relay_link.h"
+#include "node/session/card.h"
+
+namespace tutti {
+
+/// One node's part in one round: it plays its pulses, records, and sends the recording while it grows.
+///
+/// Pulses and recording both run on the card's own clock from the frames that BeginRec fixes, exactly as a play file
+/// and a recorded file would. The microphone is open no longer than BeginRec said.
+class Recording {
+public:
+    /// The card and the link must be in time. Throws `not_in_time`.
+    Recording(Loop& loop, Card& card, RelayLink& link, const v1::BeginRec& begin);
+    Recording(const Recording&) = delete;
+    Recording& operator=(const Recording&) = delete;
+    ~Recording();
+
+    [[nodiscard]] std::uint64_t round() const { return begin_.round(); }
+    [[nodiscard]] bool hushes() const { return begin_.hush() && !closed_; }
+    [[nodiscard]] bool finished() const { return finished_; }
+
+    void start_pulse(RoomTime at);
+    /// Throws `bad_pulse` or `too_late`.
+    void beep_pulse(const v1::BeepPulse& beep);
+    void stop_pulse(RoomTime at);
+    /// Answers `request` on bulk, behind the last chunk.
+    void collect(std::uint64_t request) { collect_request_ = request; }
+
+private:
+    /// Frames of the recording that the relay wants.
+    struct Bracket {
+        std::int64_t first;
+        std::int64_t end;
+    };
+
+    [[nodiscard]] std::int64_t recorded_frame(RoomTime at) const;
+    void tick();
+    void keep(std::int64_t first, std::span<const std::int16_t> samples);
+    void seal_chunk();
+    void note_promises();
+    [[nodiscard]] unsigned xruns() const;
+
+    Card& card_;
+    RelayLink& link_;
+    v1::BeginRec begin_;
+    SincKernel kernel_;
+    DeviceFrame play_first_;
+    DeviceFrame record_first_;
+    std::int64_t frames_ = 0;
+    unsigned xruns_before_;
+    int ticks_left_ = 0;
+
+    std::vector<std::shared_ptr<Clip>> clips_;
+    std::deque<Bracket> brackets_;
+    std::vector<std::int16_t> chunk_;
+    std::int64_t chunk_end_ = 0;
+    std::deque<Frame> unsent_;
+    v1::Collected collected_;
+    std::uint64_t collect_request_ = 0;
+    bool closed_ = false;
+    bool finished_ = false;
+    Timer timer_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,72 @@
+#include "node/session/voices.h"
+
+#include "common/wire/audio_block.h"
+
+namespace tutti {
+namespace {
+
+constexpr std::int64_t kLastFrame = std::int64_t{1} << 60;
+
+double within(double value, double lowest, double highest) {
+    return std::isfinite(value) ? std::clamp(value, lowest, highest) : 0;
+}
+
+}  // namespace
+
+Voices::Entry* Voices::entry_of(std::uint32_t source) {
+    if (!entries_.contains(source)) {
+        const auto voice = std::make_shared<Voice>();
+        if (!player_.add(voice)) {
+            return nullptr;
+        }
+        entries_[source].voice = voice;
+    }
+    return &entries_[source];
+}
+
+void Voices::add(const v1::AudioBlock& block) {
+    Block samples;
+    if (Entry* entry = entry_of(block.source()); entry != nullptr && decode_block(block, samples)) {
+        entry->voice->add_block(block.index(), samples);
+    }
+}
+
+void Voices::add(const v1::Ramp& ramp) {
+    constexpr double kLoudest = 16;
+    if (Entry* entry = entry_of(ramp.source())) {
+        entry->seconds_unramped = -1;
+        entry->voice->add_ramp({.first_frame = std::clamp<std::int64_t>(ramp.first_frame(), 0, kLastFrame),
+                                .frames = ramp.frames(),
+                                .target = {static_cast<float>(within(ramp.amplitude(), -kLoudest, kLoudest)),
+                                           within(ramp.delay_s(), 0, kMaxDelayS) * kRoomRateHz}});
+    }
+}
+
+void Voices::end(const v1::EndSource& end) {
+    if (const auto entry = entries_.extract(end.source())) {
+        entry.mapped().voice->add_ramp({.first_frame = std::clamp<std::int64_t>(end.first_frame(), 0, kLastFrame),
+                                        .frames = end.frames(),
+                                        .last = true});
+    }
+}
+
+void Voices::abandon_all() {
+    for (const auto& [source, entry] : entries_) {
+        entry.voice->abandon();
+    }
+    entries_.clear();
+}
+
+void Voices::drop_strays() {
+    for (auto place = entries_.begin(); place != entries_.end();) {
+        Entry& entry = place->second;
+        if (entry.seconds_unramped >= 0 && ++entry.seconds_unramped > 3) {
+            entry.voice->abandon();
+            place = entries_.erase(place);
+        } else {
+            ++place;
+        }
+    }
+}
+
+}  // namespace tutti

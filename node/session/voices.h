@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+
+#include "node/core/player.h"
+#include "proto/tutti/v1/sources.pb.h"
+
+namespace tutti {
+
+/// Hands the relay's audio and ramps to the player, with one voice for each source. Loop thread only.
+class Voices {
+public:
+    explicit Voices(Player& player) : player_(player) {}
+    Voices(const Voices&) = delete;
+    Voices& operator=(const Voices&) = delete;
+    ~Voices() { abandon_all(); }
+
+    void add(const v1::AudioBlock& block);
+    void add(const v1::Ramp& ramp);
+    void end(const v1::EndSource& end);
+    void abandon_all();
+
+    /// Call it every second. A block can overtake its source's end, and would otherwise leave a voice for ever.
+    void drop_strays();
+
+private:
+    struct Entry {
+        std::shared_ptr<Voice> voice;
+        int seconds_unramped = 0;  ///< Negative once a ramp has come.
+    };
+
+    /// Null if the player is full.
+    Entry* entry_of(std::uint32_t source);
+
+    Player& player_;
+    std::map<std::uint32_t, Entry> entries_;
+};
+
+}  // namespace tutti

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <mutex>
 
-#include "compute/parallel.h"
+#include "common/base/parallel.h"
+#include "compute/published/solve_published.h"
 #include "compute/solve/outcome.h"
 #include "compute/solve/responses.h"
 #include "compute/statistics.h"
@@ -97,6 +98,9 @@ Layout solve_default(const std::filesystem::path& folder, const Capture& capture
 
 Layout solve_capture(const std::filesystem::path& folder, const SolveOptions& options) {
     const Capture capture = read_capture(folder);
+    if (capture.method == Method::kPublished) {
+        return solve_published(folder, capture, options);
+    }
     return solve_default(folder, capture, options);
 }
 

@@ -8,6 +8,7 @@
 
 #include "common/base/error.h"
 #include "common/base/node_id.h"
+#include "common/capture/published_plan.h"
 
 namespace tutti {
 namespace {
@@ -58,8 +59,9 @@ Capture schedule(const std::vector<std::string>& ids, const std::vector<std::siz
                     .threshold = options.threshold.value_or(0.15)};
     check_timing(capture);
     if (const std::size_t needed = capture.repeats * beepers.size(); needed > static_cast<std::size_t>(common.chips)) {
-        throw Error("bad_plan", "The round has {} pulses, and there are only {} codes of that length. Choose more chips.",
-                    needed, common.chips);
+        throw Error("bad_plan",
+                    "The round has {} pulses, and there are only {} codes of that length. Choose more chips.", needed,
+                    common.chips);
     }
     for (const std::string& id : ids) {
         capture.nodes.push_back({id});
@@ -166,6 +168,9 @@ void check_timing(const Capture& capture) {
 
 Capture plan_round(const std::vector<std::string>& ids, const PlanOptions& options) {
     check_round_nodes(ids);
+    if (options.method == Method::kPublished) {
+        return plan_published(ids, options);
+    }
     std::vector<std::size_t> beepers(ids.size());
     std::iota(beepers.begin(), beepers.end(), 0);
     if (options.previous && ids.size() > kUnsharedSlots) {

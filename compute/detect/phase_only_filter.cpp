@@ -6,7 +6,7 @@
 #include <numbers>
 
 #include "common/base/error.h"
-#include "compute/parallel.h"
+#include "common/base/parallel.h"
 
 namespace tutti {
 namespace {

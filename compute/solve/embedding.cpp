@@ -5,8 +5,8 @@
 #include <random>
 #include <utility>
 
+#include "common/base/parallel.h"
 #include "common/geometry/alignment.h"
-#include "compute/parallel.h"
 #include "compute/solve/multilateration.h"
 #include "compute/solve/scaling.h"
 #include "compute/statistics.h"

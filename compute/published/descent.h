@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "common/geometry/point.h"
+
+namespace tutti::published {
+
+struct PairDistance {
+    std::size_t a = 0;
+    std::size_t b = 0;
+    double distance_m = 0;
+};
+
+struct Placement {
+    std::vector<Point> places_m;
+    double stress_m2 = 0;  ///< Σ (‖xᵢ − xⱼ‖ − dᵢⱼ)²
+};
+
+/// Minimises the stress by steepest descent. One random start often ends folded, so it keeps the best of several.
+/// A node that is in no pair stays where it began.
+Placement descend(std::size_t nodes, std::span<const PairDistance> pairs, int dimensions);
+
+}  // namespace tutti::published

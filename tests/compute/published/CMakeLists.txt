@@ -1,0 +1,1 @@
+tutti_test(published_test SOURCES published_test.cpp LINKS tutti_offline_air tutti_published tutti_score)

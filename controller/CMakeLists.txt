@@ -1,4 +1,6 @@
+add_subdirectory(distances)
 add_subdirectory(pan)
+add_subdirectory(report)
 add_subdirectory(score)
 add_subdirectory(view)
 
@@ -15,7 +17,9 @@ tutti_program(tutti
             commands/solve.cpp
     LINKS tutti_command
           tutti_compute
+          tutti_distance_table
           tutti_pan
+          tutti_report
           tutti_room_file
           tutti_score
           tutti_view

@@ -2,8 +2,12 @@
 
 #include <nlohmann/json.hpp>
 
+#include "common/base/error.h"
+#include "common/base/files.h"
 #include "controller/commands/commands.h"
 #include "controller/commands/round_flags.h"
+#include "controller/distances/distance_table.h"
+#include "controller/report/report.h"
 #include "controller/view/layout_text.h"
 
 namespace tutti::commands {
@@ -11,6 +15,8 @@ namespace {
 
 struct SolveCall {
     std::filesystem::path folder;
+    std::filesystem::path distances;
+    std::filesystem::path report;
     SolveOptions options;
 };
 
@@ -18,11 +24,23 @@ Layout solve_folder(const SolveCall& call) {
     ProgressLine progress;
     SolveOptions options = call.options;
     options.progress = [&progress](const std::string& stage, double done) { progress.show(stage, done); };
-    return solve_capture(call.folder, options);
+    return call.report.empty() ? solve_capture(call.folder, options)
+                               : solve_with_report(call.folder, options, call.report);
+}
+
+Layout solve_table(const SolveCall& call) {
+    Layout layout = solve_distances(read_distances(call.distances), call.options.dimensions);
+    if (!call.report.empty()) {
+        write_file(call.report, report_page(layout, {}));
+    }
+    return layout;
 }
 
 void run(const Context& context, const SolveCall& call) {
-    const Layout layout = solve_folder(call);
+    if (call.folder.empty() == call.distances.empty()) {
+        throw Error(kUsage, "Give either a capture folder or --distances FILE. See `tutti solve --help`.");
+    }
+    const Layout layout = call.folder.empty() ? solve_table(call) : solve_folder(call);
     context.print(to_json(layout), layout_text(layout));
 }
 
@@ -30,9 +48,11 @@ void run(const Context& context, const SolveCall& call) {
 
 void solve(Arguments& arguments, Context& context) {
     auto call = std::make_shared<SolveCall>();
-    Arguments command = arguments.command("solve", "Find the layout from a round's recordings",
+    Arguments command = arguments.command("solve", "Find the layout from a round's recordings, or from distances",
                                           [&context, call] { run(context, *call); });
-    command.add("folder", call->folder, "A capture folder, with each node's ID.wav").value_name("DIR").required();
+    command.add("folder", call->folder, "A capture folder, with each node's ID.wav").value_name("DIR");
+    command.add("--distances", call->distances, "In place of DIR: a table with a, b and distance_m").value_name("FILE");
+    command.add("--report", call->report, "Also write a page with the map and every link").value_name("FILE.html");
     add_solve_flags(command, call->options);
 }
 

@@ -1,3 +1,5 @@
 add_subdirectory(pan)
 add_subdirectory(view)
 add_subdirectory(score)
+add_subdirectory(distances)
+add_subdirectory(report)

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "compute/solve_distances.h"
+
+namespace tutti {
+
+/// Reads a table with the columns `a`, `b` and `distance_m`. A row with a blank distance, or from a node to itself,
+/// measures nothing and is passed over. Throws `bad_table`.
+std::vector<MeasuredDistance> read_distances(const std::filesystem::path& path);
+
+}  // namespace tutti

@@ -44,6 +44,11 @@ std::vector<double> ArrivalModel::values() const {
     return result;
 }
 
+double ArrivalModel::free_count() const {
+    const auto rates = std::ranges::count_if(unknowns_, [](const Unknowns& own) { return own.rate != kHeld; });
+    return static_cast<double>(std::ssize(values_) - rates);
+}
+
 void ArrivalModel::set_values(const std::vector<double>& values) {
     for (std::size_t unknown = 0; unknown < values.size(); ++unknown) {
         *values_[unknown] = values[unknown];
@@ -89,6 +94,10 @@ void ArrivalModel::add_body(std::size_t node, Residuals& residuals) const {
         residuals.add(body.*kAxes[axis], {reach_m}, {{own.microphone[axis], 1}, {own.speaker[axis], -1}});
         lengthening.push_back({own.microphone[axis], along.*kAxes[axis]});
         lengthening.push_back({own.speaker[axis], -(along.*kAxes[axis])});
+    }
+    if (seat.height_sigma_m > 0) {
+        residuals.add(seat.speaker_m.z, {seat.height_sigma_m}, {{own.speaker[2], 1}});
+        residuals.add(body.z, {0.1 * seat.self_distance_m + 1e-3}, {{own.microphone[2], 1}, {own.speaker[2], -1}});
     }
     if (own.facing_known) {
         residuals.add(distance({}, body) - seat.self_distance_m, {seat.self_sigma_m, 2}, lengthening);

@@ -19,6 +19,8 @@ public:
     ArrivalModel(std::vector<Seat>& seats, int dimensions, double sound_speed_m_s);
 
     [[nodiscard]] std::vector<double> values() const;
+    /// The unknowns that only arrivals can fix: all but the clock rates.
+    [[nodiscard]] double free_count() const;
     /// Writes into the seats.
     void set_values(const std::vector<double>& values);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "compute/solve/arrival_model.h"
 #include "compute/solve/offsets.h"
@@ -11,55 +12,91 @@ namespace tutti {
 namespace {
 
 constexpr double kKnee = 2.5;
+constexpr double kEarlyKnee = 8;
+constexpr double kLateKnee = 0.7;
+constexpr double kBoundingReachM = 1;
 constexpr double kGateSigmas = 5;
-/// In chips: the error of the clearest arrival, from the desk's echo, and that of one as strong as the noise.
-constexpr double kEchoSigma = 0.025;
-constexpr double kNoiseSigma = 0.37;
+/// In chips: the error of an arrival that is as strong as the noise.
+constexpr double kNoiseSigma = 0.3;
 /// With few arrivals to spare, the scatter leans on this much experience of this value.
-constexpr double kUsualScatter = 2;
+constexpr double kUsualScatterM = 0.002;
 constexpr double kUsualCount = 3;
-constexpr double kLeastScatter = 0.5;
+constexpr double kLeastScatterM = 0.0002;
+constexpr double kMostScatterM = 0.1;
 
 class JointFit {
 public:
     JointFit(const Links& links, Fit& fit)
         : links_(links), fit_(fit), model_(fit.seats, fit.dimensions, fit.sound_speed_m_s) {
-        fit.links.assign(links.all().size(), {});
+        spare_before_ = static_cast<double>(std::ranges::count_if(
+                            links.all(), [&](const HeardLink& link) { return fit.joins_placed(link); })) -
+                        model_.free_count();
     }
 
-    void run() {
+    /// Takes each link's first path as an upper bound on its length. A layout may leave it late, but hardly early.
+    void approach() {
+        bounding_ = true;
         // Until the fit is finer than a desk's echo, the nearest path would as likely be that echo.
-        for (const double scatter : {40, 15}) {
-            fit_.scatter = scatter;
+        for (const double scatter_m : {0.04, 0.02, 0.01, 0.005}) {
+            fit_.scatter_m = scatter_m;
             choose_paths(false);
             descend();
         }
-        fit_.scatter = 8;
+        bounding_ = false;
+        fit_.scatter_m = 0.01;
+    }
+
+    void refine() {
         choose_paths(true);
-        descend();
         find_facings();
-        for (int pass = 0; pass < 4; ++pass) {
-            fit_.scatter = std::max(estimate_scatter(), fit_.scatter / 2);
-            choose_paths(true);
+        for (int pass = 0; pass < 6; ++pass) {
             descend();
+            const double before_m = std::exchange(fit_.scatter_m, std::max(estimate_scatter_m(), fit_.scatter_m / 3));
+            choose_paths(true);
+            if (pass > 0 && std::abs(fit_.scatter_m - before_m) < 0.1 * before_m) {
+                break;
+            }
         }
-        choose_paths(true);
         Residuals residuals(model_.values().size());
         add_all(residuals);
         model_.set_sigmas(residuals);
     }
 
+    double descend_as_chosen() {
+        find_facings();
+        return descend();
+    }
+
 private:
+    [[nodiscard]] bool is_assumed(const HeardLink& link) const {
+        return link.from == link.to && !model_.facing_known(link.to);
+    }
+
+    [[nodiscard]] Trust trust(const HeardLink& link, const LinkFit& chosen) const {
+        const Path& path = link.paths[chosen.path];
+        if (is_assumed(link) && spare_before_ < 0) {
+            return {chosen.sigma_m};
+        }
+        if (!bounding_ || link.from == link.to) {
+            return {chosen.sigma_m, kKnee};
+        }
+        const bool early = model_.excess_m(link, path) < 0;
+        return {chosen.sigma_m, early && path.beeps > 1 ? kEarlyKnee : kLateKnee};
+    }
+
+    [[nodiscard]] double noise_m(const Path& path) const { return kNoiseSigma * fit_.chip_m / std::sqrt(path.snr); }
+
     [[nodiscard]] double sigma_m(const HeardLink& link, const Path& path) const {
-        const double sigma_m =
-            fit_.scatter * fit_.chip_m * std::sqrt(square(kEchoSigma) + square(kNoiseSigma) / path.snr);
-        const bool assumed = link.from == link.to && !model_.facing_known(link.to);
-        return assumed ? std::hypot(sigma_m, fit_.seats[link.to].self_sigma_m) : sigma_m;
+        const double sigma_m = std::hypot(fit_.scatter_m, noise_m(path));
+        return is_assumed(link) ? std::hypot(sigma_m, fit_.seats[link.to].self_sigma_m) : sigma_m;
     }
 
     [[nodiscard]] LinkFit judge(const HeardLink& link, std::size_t path) const {
         LinkFit result{path, model_.excess_m(link, link.paths[path]), sigma_m(link, link.paths[path])};
         result.used = std::abs(result.excess_m) < std::max(kGateSigmas * result.sigma_m, 0.3 * fit_.chip_m);
+        // Without its own pulse a node that few others check could be anywhere.
+        result.used |= is_assumed(link) && spare_before_ < 0;
+        result.used |= bounding_ && std::abs(result.excess_m) < kBoundingReachM;
         return result;
     }
 
@@ -80,7 +117,7 @@ private:
     void add_all(Residuals& residuals) const {
         for (const HeardLink& link : links_.all()) {
             if (const LinkFit& chosen = fit_.links[links_.index_of(link)]; chosen.used) {
-                model_.add_arrival(link, link.paths[chosen.path], {chosen.sigma_m, kKnee}, residuals);
+                model_.add_arrival(link, link.paths[chosen.path], trust(link, chosen), residuals);
             }
         }
         for (std::size_t node = 0; node < fit_.seats.size(); ++node) {
@@ -90,20 +127,20 @@ private:
         }
     }
 
-    void descend() {
+    double descend() {
         std::vector<double> values = model_.values();
         const auto problem = [this](const std::vector<double>& x, Residuals& residuals) {
             model_.set_values(x);
             add_all(residuals);
         };
-        minimise(values, problem, 10);
+        const double cost = minimise(values, problem, 10);
         model_.set_values(values);
+        return cost;
     }
 
     /// How many more arrivals are used than there are unknowns.
     [[nodiscard]] double spare_arrivals() const {
-        return static_cast<double>(std::ranges::count(fit_.links, true, &LinkFit::used)) -
-               static_cast<double>(model_.values().size());
+        return static_cast<double>(std::ranges::count(fit_.links, true, &LinkFit::used)) - model_.free_count();
     }
 
     /// A few nodes have too few arrivals to tell which way each faces, and a guess would be reported as a fact.
@@ -123,24 +160,28 @@ private:
         }
     }
 
-    [[nodiscard]] double estimate_scatter() const {
-        std::vector<double> sizes;
+    /// The scatter that puts two thirds of the errors within one sigma, as normal errors are.
+    [[nodiscard]] double estimate_scatter_m() const {
+        // The fit has absorbed the errors of all but the spare arrivals.
+        const double spare = std::max(spare_arrivals() + fit_.dimensions + 2, 0.0);
+        const double absorbed = (spare + model_.free_count()) / std::max(spare, 1.0);
+        std::vector<double> needed_m2;
         for (const HeardLink& link : links_.all()) {
             if (const LinkFit& chosen = fit_.links[links_.index_of(link)]; chosen.used && link.from != link.to) {
-                sizes.push_back(fit_.scatter * std::abs(model_.excess_m(link, link.paths[chosen.path])) /
-                                chosen.sigma_m);
+                const Path& path = link.paths[chosen.path];
+                needed_m2.push_back(absorbed * square(model_.excess_m(link, path)) - square(noise_m(path)));
             }
         }
-        // Two thirds of normal errors are within one sigma. The fit has absorbed all but the spare ones.
-        const double squares = square(quantile(sizes, 0.68)) * static_cast<double>(sizes.size());
-        const double spare = std::max(spare_arrivals() + fit_.dimensions + 2, 0.0);
-        return std::max(std::sqrt((squares + kUsualCount * square(kUsualScatter)) / (spare + kUsualCount)),
-                        kLeastScatter);
+        const double squares_m2 = std::max(spare, 1.0) * std::max(quantile(needed_m2, 0.68), 0.0);
+        return std::clamp(std::sqrt((squares_m2 + kUsualCount * square(kUsualScatterM)) / (spare + kUsualCount)),
+                          kLeastScatterM, kMostScatterM);
     }
 
     const Links& links_;
     Fit& fit_;
     ArrivalModel model_;
+    bool bounding_ = false;
+    double spare_before_ = 0;
 };
 
 }  // namespace
@@ -165,7 +206,18 @@ void tie_starts(const Links& links, Fit& fit) {
 }
 
 void fit_jointly(const Links& links, Fit& fit) {
-    JointFit(links, fit).run();
+    fit.links.assign(links.all().size(), {});
+    JointFit joint(links, fit);
+    joint.approach();
+    joint.refine();
+}
+
+double descend_jointly(const Links& links, Fit& fit) {
+    return JointFit(links, fit).descend_as_chosen();
+}
+
+void refine_jointly(const Links& links, Fit& fit) {
+    JointFit(links, fit).refine();
 }
 
 }  // namespace tutti

@@ -22,7 +22,7 @@ struct Fit {
     double chip_m = 0;  ///< The length of one chip in the air, which sets how sharp an arrival is.
     std::vector<Seat> seats;
     std::vector<LinkFit> links;  ///< In the order of `Links::all`.
-    double scatter = 1;          ///< Of the arrivals about the fit, against what their strength predicts.
+    double scatter_m = 0;        ///< Of the arrivals about the fit, beyond what noise explains.
 
     [[nodiscard]] bool joins_placed(const HeardLink& link) const {
         return seats[link.from].placed && seats[link.to].placed;
@@ -35,5 +35,11 @@ void tie_starts(const Links& links, Fit& fit);
 /// Fits the placed nodes' speakers, microphones and starts to every one-way arrival at once, from places that are
 /// right to about a self distance. Chooses each link's path, and sets the seats' sigmas.
 void fit_jointly(const Links& links, Fit& fit);
+
+/// The same from a fit that is nearly right.
+void refine_jointly(const Links& links, Fit& fit);
+
+/// One descent, on the paths and the scatter that were chosen before. Returns a cost like χ².
+double descend_jointly(const Links& links, Fit& fit);
 
 }  // namespace tutti

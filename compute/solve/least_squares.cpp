@@ -62,9 +62,9 @@ std::vector<double> Residuals::variances() const {
     return result;
 }
 
-void minimise(std::vector<double>& values, const Problem& problem, int max_steps) {
+double minimise(std::vector<double>& values, const Problem& problem, int max_steps) {
     if (values.empty()) {
-        return;
+        return 0;
     }
     Residuals here(values.size());
     problem(values, here);
@@ -77,16 +77,17 @@ void minimise(std::vector<double>& values, const Problem& problem, int max_steps
         Residuals there(values.size());
         problem(moved, there);
         const double gain = here.cost() - there.cost();
-        const bool settled = std::abs(gain) < 1e-3 * here.cost() + 1e-9;
+        const bool settled = std::abs(gain) < 3e-4 * here.cost() + 1e-9;
         if (gain > 0) {
             values = std::move(moved);
             here = std::move(there);
         }
         if (settled) {
-            return;
+            break;
         }
         damping = gain > 0 ? std::max(damping / 5, 1e-9) : std::max(damping * 10, 1e-4);
     }
+    return here.cost();
 }
 
 std::vector<Eigenpair> largest_eigenpairs(const std::vector<double>& matrix, std::size_t size, std::size_t count) {

@@ -50,8 +50,8 @@ private:
 /// Adds all the residuals that these values of the unknowns leave.
 using Problem = std::function<void(const std::vector<double>& values, Residuals& residuals)>;
 
-/// Moves `values` downhill until the cost stops falling. What no residual fixes stays where it was.
-void minimise(std::vector<double>& values, const Problem& problem, int max_steps);
+/// Moves `values` downhill until the cost stops falling, and returns it. What no residual fixes stays where it was.
+double minimise(std::vector<double>& values, const Problem& problem, int max_steps);
 
 /// The eigenvectors of a symmetric matrix with the `count` largest eigenvalues, largest first.
 struct Eigenpair {

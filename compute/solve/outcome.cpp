@@ -14,6 +14,8 @@ namespace {
 
 /// Sigmas to the 95% bound, with a little to spare for a scatter that is itself estimated.
 constexpr double kBoundSigmas = 2.2;
+/// More for a time, whose errors are alike in laptops that face the same way.
+constexpr double kTimeSigmas = 2.8;
 /// What no fit can see: the scale error of one degree of temperature, the size of a speaker, and its own delay.
 constexpr double kScaleError = 0.0017;
 constexpr double kLeastErrorM = 0.003;
@@ -66,7 +68,7 @@ void set_times(const Solution& solution, Layout& layout) {
         LayoutNode& node = layout.nodes[index];
         if (support[index].used_out > 0) {
             node.play_start_s = (seat.play_start_m - origin_m) / fit.sound_speed_m_s;
-            const double error_m = kBoundSigmas * seat.time_sigma_m + std::min(seat.doubt_m, seat.self_distance_m);
+            const double error_m = kTimeSigmas * seat.time_sigma_m + std::min(seat.doubt_m, seat.self_distance_m);
             node.time_error_s = std::hypot(error_m / fit.sound_speed_m_s, kLeastErrorS);
         }
         if (support[index].used_in > 0) {

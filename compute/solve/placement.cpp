@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "compute/solve/embedding.h"
+#include "compute/solve/heights.h"
 #include "compute/solve/multilateration.h"
 #include "compute/solve/two_way.h"
 #include "compute/statistics.h"
@@ -115,11 +116,11 @@ Fit place_in(int dimensions, const Links& links, Pairs pairs, Fit fit, double sl
     return fit;
 }
 
-/// Heights that hardly change any distance are fitted to noise, and come out worse than none. So the third dimension
-/// must pay for its unknowns by a better fit.
+/// Free heights that hardly change any distance are fitted to noise. So they must pay by a clearly better fit than
+/// that of heights near a plane.
 bool height_pays(const Fit& flat, const Fit& solid) {
     constexpr double kOutlierCost = 25;
-    constexpr double kCostOfANode = 6;
+    constexpr double kCostOfANode = 3;
     double gain = 0;
     for (std::size_t link = 0; link < flat.links.size(); ++link) {
         const double sigma_m = solid.links[link].used ? solid.links[link].sigma_m : flat.links[link].sigma_m;
@@ -133,19 +134,16 @@ bool height_pays(const Fit& flat, const Fit& solid) {
     return gain > kCostOfANode * static_cast<double>(free);
 }
 
-/// A node could be this far out of the plane before its arrivals showed it: a height h adds h²/2d to a distance d.
-void add_unseen_heights(const Links& links, Fit& fit) {
-    std::vector<double> information(fit.seats.size(), 1e-3);
-    for (const HeardLink& link : links.all()) {
-        if (const LinkFit& chosen = fit.links[links.index_of(link)]; chosen.used && link.from != link.to) {
-            const double distance_m = distance(fit.seats[link.from].speaker_m, fit.seats[link.to].microphone_m);
-            information[link.from] += 1 / square(2 * distance_m * chosen.sigma_m);
+/// Whether no other layout could do much better.
+bool explains_all(const Links& links, const Fit& fit) {
+    const std::vector<Support> support = count_support(links, fit);
+    for (std::size_t node = 0; node < support.size(); ++node) {
+        const Seat& seat = fit.seats[node];
+        if (seat.recorded && (!seat.placed || 5 * support[node].used_out < 4 * support[node].heard_out)) {
+            return false;
         }
     }
-    for (std::size_t node = 0; node < fit.seats.size(); ++node) {
-        const double height_m = std::pow(9 / information[node], 0.25);
-        fit.seats[node].position_sigma_m = std::hypot(fit.seats[node].position_sigma_m, height_m / 2);
-    }
+    return fit.scatter_m < 0.001;
 }
 
 }  // namespace
@@ -166,19 +164,19 @@ std::vector<Support> count_support(const Links& links, const Fit& fit) {
 
 Fit place_nodes(const Links& links, const Fit& start, double slack_m) {
     const std::vector<PairDistance> pairs = two_way_distances(links, start.seats, slack_m);
+    if (start.dimensions == 2 || placed_count(start) > 0) {
+        return place_in(start.dimensions, links, pairs, start, slack_m);
+    }
     Fit flat = place_in(2, links, pairs, start, slack_m);
-    if (start.dimensions == 2) {
+    // Any three nodes are in a plane.
+    if (placed_count(flat) > 3) {
+        lift_heights(links, flat);
+    }
+    if (explains_all(links, flat)) {
         return flat;
     }
     Fit solid = place_in(3, links, pairs, start, slack_m);
-    if (height_pays(flat, solid)) {
-        return solid;
-    }
-    // Any three nodes are in a plane.
-    if (placed_count(flat) > 3) {
-        add_unseen_heights(links, flat);
-    }
-    return flat;
+    return height_pays(flat, solid) ? std::move(solid) : std::move(flat);
 }
 
 }  // namespace tutti

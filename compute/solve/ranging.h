@@ -24,10 +24,12 @@ struct Ranging {
 
     /// 1 is the cost of one distance that does not fit.
     [[nodiscard]] double misfit(double excess_m) const {
-        return std::min(excess_m * excess_m / (tolerance_m * tolerance_m), errs_long && excess_m < 0 ? 3.0 : 1.0);
+        // Of two layouts that each leave one distance out, the one that leaves it less far out is the likelier.
+        const double outlier = (errs_long && excess_m < 0 ? 4 : 1) + 0.1 * std::min(std::abs(excess_m), 3.0);
+        return std::min(excess_m * excess_m / (tolerance_m * tolerance_m), outlier);
     }
 
-    [[nodiscard]] Trust trust(double excess_m) const { return {tolerance_m, errs_long && excess_m < 0 ? 1.5 : 0.5}; }
+    [[nodiscard]] Trust trust(double excess_m) const { return {tolerance_m, errs_long && excess_m < 0 ? 4 : 0.4}; }
 };
 
 /// A layout that costs less than this more than the best is its rival: the data cannot tell them apart.

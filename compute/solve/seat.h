@@ -11,6 +11,7 @@ struct Seat {
     double self_distance_m = 0;
     double self_sigma_m = 0;
     double rate_sigma_ppm = 0;  ///< How well its clock rate was known before the joint fit.
+    double height_sigma_m = 0;  ///< If not 0, the node is known to be about this near to z = 0.
     bool recorded = false;
     bool beeps = false;
     bool speaker_held = false;

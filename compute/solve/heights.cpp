@@ -4,8 +4,8 @@
 #include <cmath>
 #include <random>
 
+#include "common/base/parallel.h"
 #include "common/geometry/alignment.h"
-#include "compute/parallel.h"
 #include "compute/statistics.h"
 
 namespace tutti {

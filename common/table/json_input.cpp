@@ -67,7 +67,8 @@ private:
 
 bool looks_like_json(std::string_view text) {
     text = trimmed(text);
-    return text.starts_with('{') || (text.starts_with('[') && text.ends_with(']'));
+    return text.starts_with('{') || (text.starts_with('[') && text.ends_with(']')) ||
+           (text.starts_with('/') && text.ends_with('}'));
 }
 
 JsonInput::JsonInput(std::string_view bytes, const std::string& origin, const std::string& error_code) {

@@ -15,7 +15,7 @@ namespace tutti {
 inline constexpr std::size_t kMaxJsonBytes = 64 << 20;
 inline constexpr int kMaxJsonDepth = 32;
 
-/// Whether decoded text begins as a JSON document does, and so is no table.
+/// Whether decoded text is shaped as a JSON document, perhaps after a comment, and so is no table.
 bool looks_like_json(std::string_view text);
 
 /// One value in a JSON document from outside. A value of the wrong kind throws an error that names the file, the

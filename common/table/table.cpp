@@ -33,6 +33,10 @@ std::optional<double> heading_unit(std::string_view heading, const std::string& 
     return size || !unit.starts_with("in") ? size : unit_size(quantity, unit.substr(2));
 }
 
+bool says_nothing(std::string_view cell) {
+    return cell.find_first_not_of("-:") == std::string_view::npos;
+}
+
 std::string shown(std::string_view cell) {
     return printable(cell.substr(0, 40));
 }
@@ -44,6 +48,7 @@ Table::Table(std::string_view bytes, std::string origin, std::vector<Column> col
     const std::string text = decode_text(bytes, origin_);
     const auto [reader, header] = find_header(text);
     read_rows(reader, header);
+    refuse_totals();
     find_decimal_marks(reader.separator());
 }
 
@@ -126,9 +131,39 @@ void Table::read_rows(RecordReader reader, const Record& header) {
         for (const auto& place : places_) {
             row.cells.push_back(place && place->index < record->cells.size() ? record->cells[place->index] : "");
         }
+        if (std::ranges::all_of(row.cells, says_nothing)) {
+            rows_.pop_back();
+        }
+    }
+    if (!rows_.empty() && take_units(rows_.front())) {
+        rows_.erase(rows_.begin());
     }
     if (rows_.empty()) {
         throw line_error(header.line, "no row follows this header. Add the table's rows.");
+    }
+}
+
+bool Table::take_units(const Record& row) {
+    std::vector<std::optional<Place>> places = places_;
+    bool any = false;
+    for (std::size_t column = 0; column < columns_.size(); ++column) {
+        if (const auto unit = unit_size(columns_[column].quantity, letters_of(row.cells[column]))) {
+            places[column]->unit = *unit;
+            any = true;
+        } else if (read_written_number(row.cells[column], columns_[column].quantity)) {
+            return false;
+        }
+    }
+    places_ = std::move(places);
+    return any;
+}
+
+void Table::refuse_totals() const {
+    const std::string name = letters_of(rows_.back().cells.front());
+    if (name == "total" || name == "totals" || name == "sum" || name == "mean" || name == "average") {
+        throw error(rows_.size() - 1, fmt::format("\"{}\" looks like a summary. Remove that row, or move it up if it "
+                                                  "is a node's.",
+                                                  shown(rows_.back().cells.front())));
     }
 }
 
@@ -157,6 +192,10 @@ bool Table::is_blank(std::size_t row, std::size_t column) const {
 
 const std::string& Table::node_id(std::size_t row, std::size_t column) const {
     const std::string& id = rows_[row].cells[column];
+    if (id.empty()) {
+        throw error(row,
+                    fmt::format("{} is blank. Name the node, or remove the line.", columns_[column].names.front()));
+    }
     try {
         check_node_id(id);
     } catch (const Error& refusal) {

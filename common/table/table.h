@@ -51,6 +51,9 @@ private:
     [[nodiscard]] std::optional<Place> find_column(const Record& header, const Column& column) const;
     std::pair<RecordReader, Record> find_header(std::string_view text);
     void read_rows(RecordReader reader, const Record& header);
+    /// True if the row holds the units of the columns above it.
+    bool take_units(const Record& row);
+    void refuse_totals() const;
     void find_decimal_marks(char separator);
     [[nodiscard]] Error line_error(std::size_t line, std::string_view problem) const;
 

@@ -48,6 +48,13 @@ std::string with_plain_line_ends(std::string_view text) {
     return result;
 }
 
+/// Text that was copied from a chat or a Markdown page. Its lines keep their numbers.
+std::string_view without_code_fence(std::string_view text) {
+    const std::size_t first_end = text.find('\n');
+    const std::size_t last = text.rfind("\n```");
+    return text.starts_with("```") && last != std::string_view::npos ? text.substr(first_end, last - first_end) : text;
+}
+
 }  // namespace
 
 std::string decode_text(std::string_view bytes, const std::string& origin) {
@@ -63,7 +70,7 @@ std::string decode_text(std::string_view bytes, const std::string& origin) {
     if (body.ends_with('\x1a')) {  // the end-of-file mark of DOS
         body.remove_suffix(1);
     }
-    return with_plain_line_ends(body);
+    return with_plain_line_ends(without_code_fence(body));
 }
 
 }  // namespace tutti

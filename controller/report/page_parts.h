@@ -42,7 +42,7 @@ inline constexpr std::string_view kResponsePlot = R"html(
 inline constexpr std::string_view kReportScript = R"js(
 const part = id => document.getElementById(id);
 const links = JSON.parse(part('data').textContent), from = part('from'), to = part('to'), count = from.length;
-const figure = (value, digits, unit) => value == null ? [] : [value.toFixed(digits) + unit];
+const figure = (value, digits, unit) => value == null ? [] : [(+value.toFixed(digits)).toFixed(digits) + unit];
 function show(row, column) {
   if (!(row >= 0 && row < count && column >= 0 && column < count)) return;
   from.selectedIndex = row;

@@ -43,16 +43,24 @@ std::string grid(const View& view, double step_m) {
     return fmt::format("<path d='{}' stroke='#e8ebef'/>\n", path);
 }
 
-std::string captions(const View& view, double step_m, const Layout& layout) {
+/// Says the largest radius in words, since a good layout's circles are smaller than its dots.
+std::string remarks(const Layout& layout) {
+    std::optional<double> largest_m;
+    for (const LayoutNode& node : layout.nodes) {
+        largest_m = std::max(largest_m, node.position_error_m);
+    }
     const std::size_t unplaced = layout.nodes.size() - layout.placed_count();
+    return (unplaced > 0 ? fmt::format("{} not placed. ", unplaced) : "") +
+           (largest_m ? fmt::format("Circles show the 95% radius, at most {} cm.", fixed(largest_m, 1, 100)) : "");
+}
+
+std::string captions(const View& view, double step_m, const Layout& layout) {
     return fmt::format(
         "<g font-size='14' fill='#57606a'><text x='{0}' y='26' text-anchor='middle'>{1}</text>"
         "<path d='M24 {2:.0f}v6h{3:.1f}v-6' fill='none' stroke='#57606a' stroke-width='1.5'/>"
-        "<text x='{4:.1f}' y='{5:.0f}'>{6:g} m</text>"
-        "<text x='{7}' y='{5:.0f}' text-anchor='end'>{8}Circles hold the true place with 95% probability</text></g>\n",
+        "<text x='{4:.1f}' y='{5:.0f}'>{6:g} m</text><text x='{7}' y='{5:.0f}' text-anchor='end'>{8}</text></g>\n",
         kWidth / 2, layout.oriented ? "front" : "seen from above, not oriented yet", view.height - 26,
-        step_m * view.per_m, 32 + step_m * view.per_m, view.height - 19, step_m, kWidth - 24,
-        unplaced > 0 ? fmt::format("{} not placed. ", unplaced) : "");
+        step_m * view.per_m, 32 + step_m * view.per_m, view.height - 19, step_m, kWidth - 24, remarks(layout));
 }
 
 std::string node_mark(const View& view, const LayoutNode& node, bool warned, double font_size) {

@@ -30,6 +30,8 @@ TEST(Table, ReadsTheSameRowHoweverItWasSaved) {
              "Name\tx (cm)\rZoë\t-150\r",
              "sep=;\nRoom 12, taped on Monday\n;;\n\n;x_mm;note;Id\n;−1.500,0;by the door;Zoë;;\n",
              "\"id\",\"x\"\n# a comment\n \"Zoë\" , \"-1,5\"\n",
+             "```csv\nid,x\n,[cm]\nZoë,-150\n```\n",
+             "| id | x |\n|:--|--:|\n| Zoë | -1.5 |\n",
              "id   x\nZoë  -1.5\n",
              "id,note,X in metres\nZo\xeb,\"two\nlines, \"\"quoted\"\"\",-150 cm\n",
          }) {
@@ -68,6 +70,7 @@ TEST(Table, AnErrorNamesTheFileTheLineAndTheValue) {
     EXPECT_THAT(refusal("id,x\na,\"1\nb,2"), HasSubstr("line 2: a quotation mark is never closed"));
     EXPECT_THAT(refusal("id,x (px)\na,1"), HasSubstr("\"x (px)\" has a unit that is not known"));
     EXPECT_THAT(refusal("id,x,X\na,1,2"), HasSubstr("two columns are headed x"));
+    EXPECT_THAT(refusal("id,x\na,1\nTotal:,1"), HasSubstr("line 3: \"Total:\" looks like a summary"));
     EXPECT_THAT(refusal("id,y\na,1"), HasSubstr("t.csv has no column headed x"));
     EXPECT_THAT(refusal("id,x\n"), HasSubstr("no row follows"));
     EXPECT_THAT(refusal(std::string("PK\3\4\0\0", 6)), StartsWith("not_text"));

@@ -71,6 +71,7 @@ add_subdirectory(common)
 add_subdirectory(compute)
 add_subdirectory(controller)
 add_subdirectory(node)
+add_subdirectory(relay)
 
 if(TUTTI_TESTS)
     enable_testing()

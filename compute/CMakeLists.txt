@@ -5,3 +5,5 @@ add_subdirectory(solve)
 tutti_library(tutti_compute
     SOURCES solve_capture.cpp solve_distances.cpp
     LINKS tutti_published tutti_solve)
+
+add_subdirectory(daemon)

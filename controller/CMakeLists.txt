@@ -1,5 +1,9 @@
 add_subdirectory(distances)
+add_subdirectory(client)
+add_subdirectory(demo)
 add_subdirectory(pan)
+add_subdirectory(sound)
+add_subdirectory(playback)
 add_subdirectory(report)
 add_subdirectory(score)
 add_subdirectory(view)
@@ -10,12 +14,24 @@ tutti_library(tutti_round_flags SOURCES commands/round_flags.cpp LINKS tutti_cli
 
 tutti_program(tutti
     SOURCES main.cpp
+            commands/calibrate.cpp
+            commands/calibrating.cpp
+            commands/demo.cpp
+            commands/nodes.cpp
+            commands/play.cpp
+            commands/playing.cpp
+            commands/sources.cpp
             commands/pan.cpp
             commands/score.cpp
             commands/simulate.cpp
             commands/plan.cpp
             commands/solve.cpp
     LINKS tutti_command
+          tutti_client
+          tutti_demo
+          tutti_local_room
+          tutti_playback
+          tutti_sync_meter
           tutti_compute
           tutti_distance_table
           tutti_pan

@@ -11,10 +11,16 @@ namespace {
 
 void run(Context& context, int argc, char** argv) {
     Arguments arguments("tutti", "Turns a room of laptops into one speaker array.");
-    arguments.add("--relay", context.relay, "The room's relay").value_name("HOST:PORT").env("TUTTI_RELAY");
-    arguments.add("--token-file", context.token_file, "The relay's operator.token").env("TUTTI_TOKEN_FILE");
+    add_relay_flags(arguments, context.relay, "operator");
     arguments.flag("--json", context.json, "Print one JSON document");
 
+    commands::demo(arguments, context);
+    commands::nodes(arguments, context);
+    commands::calibrate(arguments, context);
+    commands::play(arguments, context);
+    commands::move(arguments, context);
+    commands::stop(arguments, context);
+    commands::sources(arguments, context);
     commands::plan(arguments, context);
     commands::solve(arguments, context);
     commands::pan(arguments, context);

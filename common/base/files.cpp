@@ -117,8 +117,8 @@ Descriptor lock_file(const fs::path& path) {
     return file;
 }
 
-ScratchFolder::ScratchFolder(std::string_view prefix) {
-    std::string name = fs::temp_directory_path() / fmt::format("{}-XXXXXX", prefix);
+ScratchFolder::ScratchFolder(std::string_view prefix, const fs::path& parent) {
+    std::string name = parent / fmt::format("{}-XXXXXX", prefix);
     if (::mkdtemp(name.data()) == nullptr) {
         throw Error("unwritable_file", "Cannot make the folder {}: {}. Set TMPDIR to a writable folder.", name,
                     system_cause());

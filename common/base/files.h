@@ -20,7 +20,8 @@ void make_folder(const std::filesystem::path& path, Readers readers = Readers::k
 /// Owns a file descriptor.
 class Descriptor {
 public:
-    explicit Descriptor(int number = -1) : number_(number) {}
+    Descriptor() = default;
+    explicit Descriptor(int number) : number_(number) {}
     Descriptor(Descriptor&& other) noexcept;
     Descriptor& operator=(Descriptor&& other) noexcept;
     ~Descriptor();
@@ -29,7 +30,7 @@ public:
     explicit operator bool() const { return number_ >= 0; }
 
 private:
-    int number_;
+    int number_ = -1;
 };
 
 /// Writes all of `content`. False on failure, with the cause in `errno`.
@@ -41,10 +42,11 @@ Descriptor lock_file(const std::filesystem::path& path);
 /// The words for the current `errno`.
 std::string system_cause();
 
-/// A private folder under the system's temporary one, removed with all that it holds.
+/// A private folder for a while, removed with all that it holds.
 class ScratchFolder {
 public:
-    explicit ScratchFolder(std::string_view prefix = "tutti");
+    explicit ScratchFolder(std::string_view prefix = "tutti",
+                           const std::filesystem::path& parent = std::filesystem::temp_directory_path());
     ScratchFolder(const ScratchFolder&) = delete;
     ScratchFolder& operator=(const ScratchFolder&) = delete;
     ~ScratchFolder();

@@ -25,6 +25,7 @@ RealLoop::~RealLoop() {
     if (parts_->background) {
         parts_->background->join();  // so that what was handed to the disk gets there
     }
+    parts_.reset();  // what the handlers hold may set timers as it goes
 }
 
 asio::io_context& RealLoop::context() {
@@ -32,6 +33,9 @@ asio::io_context& RealLoop::context() {
 }
 
 void RealLoop::schedule(Duration delay, Action action) {
+    if (!parts_) {
+        return;
+    }
     if (delay <= Duration::zero()) {
         post_from_any_thread(std::move(action));
         return;

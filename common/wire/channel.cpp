@@ -2,7 +2,6 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
-#include "common/wire/limits.h"
 
 namespace tutti {
 namespace {
@@ -34,6 +33,23 @@ v1::Message done_message() {
 
 Error to_error(const v1::Failure& failure) {
     return {failure.code(), "{}", failure.message()};
+}
+
+Error to_error(const std::exception_ptr& thrown) {
+    try {
+        std::rethrow_exception(thrown);
+    } catch (const Error& error) {
+        return error;
+    } catch (const std::exception& error) {
+        return {"internal", "{}", error.what()};
+    }
+}
+
+v1::Message progress_message(const std::string& stage, double done) {
+    v1::Message message;
+    message.mutable_progress()->set_stage(stage);
+    message.mutable_progress()->set_done(done);
+    return message;
 }
 
 Error unknown_message() {

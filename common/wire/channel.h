@@ -11,7 +11,9 @@ namespace tutti {
 Frame encode(const v1::Message& message);
 v1::Message failure_message(const Error& error);
 v1::Message done_message();
+v1::Message progress_message(const std::string& stage, double done);
 Error to_error(const v1::Failure& failure);
+Error to_error(const std::exception_ptr& thrown);
 /// The refusal of a message that the receiver does not know, or that is not meant for it.
 Error unknown_message();
 

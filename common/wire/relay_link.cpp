@@ -1,5 +1,6 @@
 #include "common/wire/relay_link.h"
 
+#include "common/base/log.h"
 #include "common/cli/program.h"
 #include "common/trust/secrets.h"
 #include "common/wire/limits.h"
@@ -38,6 +39,17 @@ void RelayLink::retry() {
     const double longest_s = std::min(0.2 * std::exp2(std::min(failures_++, 10)), 4.0);
     const double wait_s = std::uniform_real_distribution(longest_s / 2, longest_s)(random_);
     timer_ = loop_.after(from_seconds(wait_s), [this] { connect(); });
+}
+
+std::optional<Error> RelayLink::retry_unless_refused(const Error& cause) {
+    if (is_refusal(cause)) {
+        return cause;
+    }
+    if (std::exchange(last_trouble_, cause.code()) != cause.code()) {
+        log::warning("{} Trying again until it works.", cause.what());
+    }
+    retry();
+    return std::nullopt;
 }
 
 void RelayLink::close() {
@@ -114,6 +126,7 @@ void RelayLink::receive(const v1::Message& message, Channel& channel) {
     } else if (message.has_welcome() && !up_ && bulk_) {
         up_ = true;
         failures_ = 0;
+        last_trouble_.clear();
         unanswered_ = {};
         ping();
         handlers_.up();

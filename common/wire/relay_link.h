@@ -34,6 +34,8 @@ public:
     void connect();
     /// Connects after a wait that grows with each failure, and differs between clients.
     void retry();
+    /// For daemons: retries and logs each new kind of trouble once, or else returns the refusal.
+    std::optional<Error> retry_unless_refused(const Error& cause);
     void close();
 
     [[nodiscard]] bool is_up() const { return up_; }
@@ -67,6 +69,7 @@ private:
     std::minstd_rand random_;
     Duration unanswered_{};
     int failures_ = 0;
+    std::string last_trouble_;
     bool up_ = false;
 };
 

@@ -2,12 +2,19 @@
 
 #include "controller/commands/context.h"
 
-/// Each function declares one command of `tutti`, and lives in the file of that name.
+/// Each function declares one command of `tutti`.
 namespace tutti::commands {
 
 void simulate(Arguments& arguments, Context& context);
 void score(Arguments& arguments, Context& context);
 void pan(Arguments& arguments, Context& context);
+void calibrate(Arguments& arguments, Context& context);
+void demo(Arguments& arguments, Context& context);
+void move(Arguments& arguments, Context& context);
+void nodes(Arguments& arguments, Context& context);
+void play(Arguments& arguments, Context& context);
+void sources(Arguments& arguments, Context& context);
+void stop(Arguments& arguments, Context& context);
 void plan(Arguments& arguments, Context& context);
 void solve(Arguments& arguments, Context& context);
 

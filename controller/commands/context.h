@@ -4,15 +4,14 @@
 #include <functional>
 #include <string>
 
-#include "common/cli/arguments.h"
+#include "common/cli/daemon.h"
 #include "common/layout/layout_json.h"
 
 namespace tutti {
 
 /// What every command shares: the flags of `tutti` itself, and the two output streams.
 struct Context {
-    std::string relay = "127.0.0.1:4817";
-    std::filesystem::path token_file;
+    RelayFlags relay;
     bool json = false;
 
     /// Prints a command's one result on standard output: `document` with `--json`, and otherwise `text`.

@@ -70,6 +70,14 @@ std::vector<std::string> AmplitudeTable::ids() const {
     return ids;
 }
 
+double AmplitudeTable::last_time_s() const {
+    double last_s = 0;
+    for (const auto& [id, keyframes] : keyframes_) {
+        last_s = std::max(last_s, keyframes.rbegin()->first);
+    }
+    return last_s;
+}
+
 Feed AmplitudeTable::at(std::string_view id, double time_s) const {
     const auto node = keyframes_.find(id);
     if (node == keyframes_.end()) {

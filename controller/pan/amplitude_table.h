@@ -17,6 +17,8 @@ public:
     bool add(const std::string& id, double time_s, Feed feed);
 
     [[nodiscard]] std::vector<std::string> ids() const;
+    /// From when on nothing changes.
+    [[nodiscard]] double last_time_s() const;
     /// Silent for a node that is not listed.
     [[nodiscard]] Feed at(std::string_view id, double time_s) const;
 

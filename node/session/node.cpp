@@ -34,21 +34,13 @@ void Node::leave() {
 
 void Node::joined() {
     log::info("Joined the room at {}", relay_address_);
-    last_complaint_.clear();
     tune_player();
     link_.control().send(status());
 }
 
 void Node::lost(const Error& cause) {
     leave();
-    if (is_refusal(cause)) {
-        failure_ = cause;
-        return;
-    }
-    if (std::exchange(last_complaint_, cause.code()) != cause.code()) {
-        log::warning("{} Trying on.", cause.what());
-    }
-    link_.retry();
+    failure_ = link_.retry_unless_refused(cause);
 }
 
 void Node::receive(const v1::Message& message, Channel& channel) {

@@ -46,7 +46,6 @@ private:
     double card_lead_s_ = 0;
     std::uint64_t callbacks_ = 0;
     Duration card_silence_{};
-    std::string last_complaint_;
     std::optional<Error> failure_;
 };
 

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+namespace tutti::air {
+
+struct Sync {
+    /// The worst error of any speaker against the median speaker, in any window. Empty if nothing sounded.
+    std::optional<double> worst_s;
+    std::size_t windows = 0;
+    /// How often a speaker did not play what the loudest one did, within a third of a second.
+    std::size_t misses = 0;
+};
+
+/// Compares what the speakers of a simulated room really emitted between two true times, in windows of 0.2 s.
+/// Of lags that fit equally well, as for a steady tone, the smallest counts.
+Sync measure_sync(const std::filesystem::path& folder, double from_s, double until_s);
+
+}  // namespace tutti::air

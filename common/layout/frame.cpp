@@ -1,0 +1,98 @@
+#include "common/layout/frame.h"
+
+#include <algorithm>
+#include <random>
+
+namespace tutti {
+namespace {
+
+/// A laptop that was nudged by less has stayed put.
+constexpr double kStayedM = 0.2;
+constexpr double kOffALineM = 0.3;
+constexpr int kTrials = 200;
+
+struct Pairs {
+    std::vector<Point> from;
+    std::vector<Point> onto;
+
+    void take(const Pairs& all, std::size_t index) {
+        from.push_back(all.from[index]);
+        onto.push_back(all.onto[index]);
+    }
+};
+
+Pairs agreeing(const Pairs& all, const RigidMotion& motion) {
+    Pairs pairs;
+    for (std::size_t index = 0; index < all.from.size(); ++index) {
+        if (distance(motion(all.from[index]), all.onto[index]) < kStayedM) {
+            pairs.take(all, index);
+        }
+    }
+    return pairs;
+}
+
+/// The largest set that one motion explains, by trying the motions of random triples.
+Pairs stayed_put(const Pairs& all) {
+    Pairs best = agreeing(all, best_alignment(all.from, all.onto));
+    std::minstd_rand random;
+    for (int trial = 0; trial < kTrials && best.from.size() < all.from.size(); ++trial) {
+        Pairs triple;
+        for (int corner = 0; corner < 3; ++corner) {
+            triple.take(all, random() % all.from.size());
+        }
+        Pairs pairs = agreeing(all, best_alignment(triple.from, triple.onto));
+        if (pairs.from.size() > best.from.size()) {
+            best = std::move(pairs);
+        }
+    }
+    return best;
+}
+
+}  // namespace
+
+bool spans_a_plane(std::span<const Point> points) {
+    if (points.size() < 3) {
+        return false;
+    }
+    const auto furthest_from = [points](Point start) {
+        return *std::max_element(points.begin(), points.end(),
+                                 [start](Point a, Point b) { return distance(a, start) < distance(b, start); });
+    };
+    const Point one_end = furthest_from(points.front());
+    const Point span = furthest_from(one_end) - one_end;
+    return std::any_of(points.begin(), points.end(), [&](Point point) {
+        return distance(point, one_end + dot(point - one_end, span) / dot(span, span) * span) > kOffALineM;
+    });
+}
+
+void move_layout(Layout& layout, const RigidMotion& motion) {
+    for (LayoutNode& node : layout.nodes) {
+        for (std::optional<Point>* place : {&node.position_m, &node.microphone_m}) {
+            if (*place) {
+                *place = motion(**place);
+            }
+        }
+    }
+}
+
+void hold_still(Layout& fresh, const Layout& previous) {
+    Pairs all;
+    for (const LayoutNode& node : fresh.nodes) {
+        if (const LayoutNode* before = previous.find(node.id);
+            node.position_m && before != nullptr && before->position_m) {
+            all.from.push_back(*node.position_m);
+            all.onto.push_back(*before->position_m);
+        }
+    }
+    const Pairs stayed = stayed_put(all);
+    if (2 * stayed.from.size() > all.from.size() && spans_a_plane(stayed.from)) {
+        move_layout(fresh, best_alignment(stayed.from, stayed.onto));
+        fresh.oriented = previous.oriented;
+    } else if (previous.oriented) {
+        fresh.warnings.push_back(
+            {"orientation_lost", "",
+             "Too few nodes stayed in their seats to tell which way the front is. Run `tutti layout orient`."});
+    }
+}
+
+}  // namespace tutti

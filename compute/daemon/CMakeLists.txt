@@ -1,0 +1,1 @@
+tutti_program(tutti-compute SOURCES main.cpp worker.cpp LINKS tutti_compute tutti_transfer tutti_net)

@@ -1,0 +1,36 @@
+#include "common/cli/daemon.h"
+#include "common/cli/program.h"
+#include "common/net/tls.h"
+#include "compute/daemon/worker.h"
+
+namespace tutti {
+namespace {
+
+void serve(const RelayFlags& relay) {
+    const Token token = read_token(relay.required_token_file());
+    RealLoop loop;
+    loop.catch_signals();
+    const auto dialer = make_tls_dialer(loop, parse_address(relay.address), token.pin);
+    Worker worker(loop, *dialer, token);
+    loop.run_until([&] { return loop.interrupted() || worker.failure(); });
+    worker.abandon();
+    exit_soon(worker.failure());  // the relay gives a job in hand to another worker
+    if (worker.failure()) {
+        throw Error(*worker.failure());
+    }
+}
+
+}  // namespace
+}  // namespace tutti
+
+int main(int argc, char** argv) {
+    using namespace tutti;
+    return run_program("tutti-compute", [&] {
+        RelayFlags relay;
+        Arguments arguments("tutti-compute", "Turns a room's recordings into its layout.");
+        add_relay_flags(arguments, relay, "compute");
+        if (start_daemon(arguments, "tutti-compute", argc, argv)) {
+            serve(relay);
+        }
+    });
+}

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "common/base/files.h"
+#include "common/net/real_loop.h"
+#include "common/wire/relay_link.h"
+
+namespace tutti {
+
+/// Solves the captures that a relay offers. It keeps nothing from one to the next, and dials for ever unless refused.
+class Worker {
+public:
+    Worker(RealLoop& loop, Dialer& dialer, const Token& token);
+
+    [[nodiscard]] const std::optional<Error>& failure() const { return failure_; }
+    /// Deletes the recordings of the jobs in hand.
+    void abandon();
+
+private:
+    struct Job {
+        v1::Solve order;
+        std::uint64_t request;
+        std::shared_ptr<Channel> channel;
+        ScratchFolder folder{"tutti-capture"};
+        std::string layout_json;
+    };
+
+    void begin(const v1::Message& message, Channel& channel);
+    void solve(const std::shared_ptr<Job>& job);
+    static void answer(Job& job, const std::exception_ptr& error);
+
+    RealLoop& loop_;
+    RelayLink link_;
+    std::vector<std::weak_ptr<Job>> jobs_;
+    std::optional<Error> failure_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,64 @@
+#include <nlohmann/json.hpp>
+
+#include "common/base/files.h"
+#include "common/wire/round_messages.h"
+#include "controller/commands/calibrating.h"
+#include "controller/commands/commands.h"
+#include "controller/commands/round_flags.h"
+#include "controller/view/layout_text.h"
+
+namespace tutti::commands {
+namespace {
+
+struct CalibrateCall {
+    PlanFlags plan;
+    SolveOptions solve;
+    std::optional<std::filesystem::path> keep;
+    bool join = false;
+    std::vector<std::string> joiners;
+};
+
+v1::Calibrate order_of(const CalibrateCall& call) {
+    static_cast<void>(call.plan.plan({"a", "b"}));  // so that flags that fit no round are a wrong call
+    v1::Calibrate order;
+    *order.mutable_plan() = to_message(call.plan.options());
+    order.mutable_solve()->set_temperature_c(call.solve.temperature_c);
+    order.mutable_solve()->set_dimensions(call.solve.dimensions);
+    if (call.solve.self_distance_m) {
+        order.mutable_solve()->set_self_distance_m(*call.solve.self_distance_m);
+    }
+    order.set_join(call.join || !call.joiners.empty());
+    order.mutable_joiners()->Add(call.joiners.begin(), call.joiners.end());
+    return order;
+}
+
+void run(const Context& context, const CalibrateCall& call) {
+    const v1::Calibrate order = order_of(call);
+    if (call.keep && std::filesystem::exists(*call.keep / "capture.json")) {
+        throw Error("unwritable_file", "{} holds a capture already. Choose another folder for --keep.",
+                    call.keep->string());
+    }
+    RealLoop loop;
+    loop.catch_signals();
+    RelayClient relay(loop, context.relay);
+    if (call.keep) {
+        make_folder(*call.keep, Readers::kOwner);
+    }
+    const Layout layout = run_calibration(relay, order, call.keep);
+    context.print(to_json(layout), layout_text(layout));
+}
+
+}  // namespace
+
+void calibrate(Arguments& arguments, Context& context) {
+    const auto call = std::make_shared<CalibrateCall>();
+    Arguments command = arguments.command("calibrate", "Have the nodes beep and listen, and store where they are",
+                                          [call, &context] { run(context, *call); });
+    add_plan_flags(command, call->plan);
+    add_solve_flags(command, call->solve);
+    command.add("--keep", call->keep, "Keep the recordings in this folder").value_name("DIR");
+    command.flag("--join", call->join, "Place only the nodes that have no place, while the others hold still");
+    command.add("--nodes", call->joiners, "Place only these, while the others hold still");
+}
+
+}  // namespace tutti::commands

@@ -1,0 +1,157 @@
+#include <iostream>
+
+#include <nlohmann/json.hpp>
+
+#include "common/air/microphone.h"
+#include "common/air/sync_meter.h"
+#include "controller/commands/calibrating.h"
+#include "controller/commands/commands.h"
+#include "controller/commands/playing.h"
+#include "controller/demo/classroom.h"
+#include "controller/demo/listener.h"
+#include "controller/demo/local_room.h"
+#include "controller/score/score.h"
+#include "controller/sound/built_in.h"
+#include "controller/view/layout_svg.h"
+#include "controller/view/layout_text.h"
+#include "controller/view/text_table.h"
+
+namespace tutti::commands {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double kLapS = 10;
+
+struct DemoCall {
+    int nodes = 8;
+    int seed = 1;
+    bool once = false;
+    std::optional<fs::path> out;
+    std::string file = "tune";
+};
+
+fs::path own_path() {
+    return fs::read_symlink("/proc/self/exe");
+}
+
+std::string point_text(Point point) {
+    return fmt::format("{},{},{}", point.x, point.y, point.z);
+}
+
+void fill(LocalRoom& room, RelayClient& relay, const Classroom& classroom, int seed) {
+    room.start_worker();
+    for (const auto& [name, seat_m] : classroom.desks) {
+        room.start_node(name, {"--seat", point_text(seat_m), "--room-size", point_text(classroom.walls.size_m),
+                               "--seed", std::to_string(seed)});
+    }
+    const auto all_there = [&](const v1::RoomState& state) {
+        room.check_running();
+        return online_count(state) == classroom.desks.size() && state.workers() > 0;
+    };
+    if (!all_there(relay.wait_for_room(all_there, 30s))) {
+        throw Error("cannot_start", "The room's processes did not all join within 30 s. Try fewer --nodes.");
+    }
+}
+
+/// Flies the sound once round the array, and returns the true times between which that was in the air.
+std::pair<double, double> fly(RelayClient& relay, const Layout& layout, std::unique_ptr<Sound> sound,
+                              const std::string& name) {
+    double radius_m = 0;
+    for (const Speaker& speaker : speakers_of(layout)) {
+        radius_m += distance(speaker.position_m, {}) / static_cast<double>(layout.placed_count());
+    }
+    v1::Source source = describe_source(name, {});
+    *source.mutable_path() = circle_path({}, radius_m, kLapS);
+    Programme programme{.sound = cut_to(looped(std::move(sound)), kLapS)};
+    programme.tracks.emplace_back(source);
+    const double from_s = seconds(HostClock::raw_now());
+    perform(relay, std::move(programme));
+    relay.loop().run_for(300ms);  // for the echoes
+    return {from_s, seconds(HostClock::raw_now())};
+}
+
+std::string invitation(const RelayFlags& access) {
+    return fmt::format(
+        "\nThe room stays up until Ctrl-C. Try these in another terminal:\n\n"
+        "  export PATH=\"{}:$PATH\"\n"
+        "  export TUTTI_RELAY={} TUTTI_TOKEN_FILE={}\n"
+        "  tutti nodes\n"
+        "  tutti play chime --at -1,1\n"
+        "  tutti play tune --at desk01 --loop --detach\n"
+        "  tutti sources\n"
+        "  tutti move 3 --at 1.5,0 --glide 2\n"
+        "  tutti stop\n"
+        "  tutti calibrate\n",
+        own_path().parent_path().string(), access.address, access.token_file.string());
+}
+
+void run(const Context& context, const DemoCall& call) {
+    std::unique_ptr<Sound> sound = open_sound(call.file);
+    if (call.out) {
+        make_folder(*call.out);
+    }
+    const auto say = [&context](const std::string& text) {
+        (context.json ? std::cerr : std::cout) << text << std::flush;
+    };
+    RealLoop loop;
+    loop.catch_signals();
+    tell(fmt::format("Starting a relay, a compute worker and {} simulated laptops", call.nodes));
+    const Classroom classroom = seat_class(call.nodes, call.seed);
+    LocalRoom room(own_path().parent_path());
+    RelayClient relay(loop, room.access("operator"));
+    fill(room, relay, classroom, call.seed);
+
+    v1::Calibrate order;
+    order.mutable_solve()->set_temperature_c(air::kTemperatureC);
+    order.mutable_solve()->set_dimensions(2);
+    const Layout layout = run_calibration(relay, order);
+    const Score score = score_layout(layout, true_layout(room.air()));
+    std::map<std::string, double> errors_m;
+    for (const NodeScore& node : score.nodes) {
+        errors_m[node.id] = node.position_m.value();
+    }
+    say("\n" + layout_text(layout, errors_m) + "\n");
+
+    const std::string name = fs::path(call.file).filename();
+    tell(fmt::format("Flying {} once round the room. The air is simulated, so this machine stays silent.", name));
+    const auto [from_s, until_s] = fly(relay, layout, std::move(sound), name);
+    if (loop.interrupted()) {
+        throw Error("interrupted", "Interrupted.");
+    }
+    if (call.out) {
+        write_listener(*call.out / "listener.wav", room.air(), classroom.walls, from_s, until_s);
+        write_file(*call.out / "layout.json", to_json(layout).dump(2) + "\n");
+        write_file(*call.out / "layout.svg", layout_svg(layout));
+        tell(
+            fmt::format("Wrote layout.json, layout.svg and listener.wav (for headphones) into {}", call.out->string()));
+    }
+    const air::Sync sync = air::measure_sync(room.air(), from_s, until_s);
+    context.print({{"layout", to_json(layout)},
+                   {"position_rms_m", to_json(score.position_m.rms)},
+                   {"sync_max_s", to_json(sync.worst_s)},
+                   {"sync_windows", sync.windows},
+                   {"sync_misses", sync.misses}},
+                  fmt::format("Position error: {} cm RMS. Worst sync error in the air: {} µs.{}\n",
+                              fixed(score.position_m.rms, 2, 100), fixed(sync.worst_s, 0, 1e6),
+                              sync.misses > 0 ? fmt::format(" A speaker was silent {} times.", sync.misses) : ""));
+    if (!call.once) {
+        say(invitation(room.access("operator")));
+        loop.run_until([&loop] { return loop.interrupted(); });
+    }
+}
+
+}  // namespace
+
+void demo(Arguments& arguments, Context& context) {
+    const auto call = std::make_shared<DemoCall>();
+    Arguments command = arguments.command("demo", "Run a whole simulated room on this machine",
+                                          [call, &context] { run(context, *call); });
+    command.add("--nodes", call->nodes, "How many laptops").range(2, 64);
+    command.add("--seed", call->seed, "Each seed is another room").value_name("S");
+    command.add("--file", call->file, "The sound to fly; ten seconds of it").value_name("FILE");
+    command.add("--out", call->out, "Write layout.json, layout.svg and listener.wav here").value_name("DIR");
+    command.flag("--once", call->once, "Exit after one lap");
+}
+
+}  // namespace tutti::commands

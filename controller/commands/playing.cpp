@@ -1,0 +1,101 @@
+#include "controller/commands/playing.h"
+
+#include <fcntl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "common/base/text.h"
+#include "controller/sound/built_in.h"
+
+namespace tutti {
+
+v1::RoomState playable_room(RelayClient& relay) {
+    const auto any = [](const v1::RoomState& room, const auto& holds) {
+        return std::any_of(room.nodes().begin(), room.nodes().end(), holds);
+    };
+    const auto syncing = [](const v1::RoomState::Node& node) { return node.state() == "syncing"; };
+    v1::RoomState room = relay.wait_for_room(
+        [&](const v1::RoomState& state) { return !state.has_layout() || !any(state, syncing); }, 2s);
+    layout_of(room);
+    if (!any(room, [](const v1::RoomState::Node& node) { return node.playable(); })) {
+        throw Error("no_node",
+                    "No node that the layout places is online. See `tutti nodes`, or run `tutti calibrate`.");
+    }
+    return room;
+}
+
+v1::Source describe_source(const std::string& name, const PanSettings& settings) {
+    v1::Source source;
+    source.set_name(printable(printable(name).substr(0, 200)));
+    source.mutable_panning()->set_panner(settings.panner);
+    source.mutable_panning()->set_rolloff_db(settings.rolloff_db);
+    source.mutable_panning()->set_blur_m(settings.blur_m);
+    return source;
+}
+
+std::vector<std::uint32_t> perform(RelayClient& relay, Programme programme,
+                                   const std::function<void(const std::vector<std::uint32_t>&)>& started) {
+    RealLoop& loop = relay.loop();
+    Owner owner(loop, *relay.access().dialer, relay.access().hello, std::move(programme));
+    loop.run_until([&] { return owner.finished() || loop.interrupted() || !owner.source_ids().empty(); });
+    if (started && !owner.source_ids().empty()) {
+        started(owner.source_ids());
+    }
+    loop.run_until([&] { return owner.finished() || loop.interrupted(); });
+    owner.stop();
+    bool late = false;
+    const Timer patience = loop.after(500ms, [&late] { late = true; });
+    loop.run_until([&] { return owner.finished() || late; });
+    if (owner.failure()) {
+        throw Error(*owner.failure());
+    }
+    if (owner.source_ids().empty()) {
+        throw Error("interrupted", "Interrupted.");
+    }
+    return owner.source_ids();
+}
+
+void chime_node(RelayClient& relay, const std::string& id) {
+    const v1::RoomState room = relay.room();
+    if (std::none_of(room.nodes().begin(), room.nodes().end(),
+                     [&id](const auto& node) { return node.id() == id && node.online(); })) {
+        throw Error("no_node", "No node called {} is online. `tutti nodes` shows those that are.", id);
+    }
+    AmplitudeTable alone;
+    alone.add(id, 0, {.amplitude = 1});
+    Programme programme{.sound = chime()};
+    programme.tracks.emplace_back(describe_source("chime", {}), std::move(alone));
+    perform(relay, std::move(programme));
+}
+
+Detachment::Detachment() {
+    std::array<int, 2> ends{-1, -1};
+    const pid_t child = ::pipe2(ends.data(), O_CLOEXEC) == 0 ? ::fork() : -1;
+    const Descriptor reading(ends[0]);
+    pipe_ = Descriptor(ends[1]);
+    if (child < 0) {
+        throw Error("internal", "Cannot start a background process: {}.", system_cause());
+    }
+    if (child == 0) {
+        return;
+    }
+    ::close(pipe_.get());
+    char released = 0;
+    int status = 0;
+    if (::read(reading.get(), &released, 1) != 1) {
+        ::waitpid(child, &status, 0);
+    }
+    ::_exit(WIFEXITED(status) ? WEXITSTATUS(status) : 1);
+}
+
+void Detachment::release() {
+    ::setsid();
+    const Descriptor nowhere(::open("/dev/null", O_RDWR | O_CLOEXEC));
+    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        ::dup2(nowhere.get(), stream);
+    }
+    write_all(pipe_, "!");
+    pipe_ = Descriptor();
+}
+
+}  // namespace tutti

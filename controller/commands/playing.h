@@ -1,0 +1,35 @@
+#pragma once
+
+#include "common/base/files.h"
+#include "controller/client/relay_client.h"
+#include "controller/pan/panner.h"
+#include "controller/playback/owner.h"
+
+/// What the commands that play have in common.
+namespace tutti {
+
+/// The room, once the nodes that have only just come have found the time. Throws `no_layout` or `no_node`.
+v1::RoomState playable_room(RelayClient& relay);
+
+v1::Source describe_source(const std::string& name, const PanSettings& settings);
+
+/// Plays to the end, or until a signal fades it out. `started` gets the sources' ids as soon as they have them.
+std::vector<std::uint32_t> perform(RelayClient& relay, Programme programme,
+                                   const std::function<void(const std::vector<std::uint32_t>&)>& started = {});
+
+/// Sounds the chime on one node alone, placed or not. Throws `no_node`.
+void chime_node(RelayClient& relay, const std::string& id);
+
+/// Goes on in a background process. The one that was started exits when `release` is called, or fails as this one does.
+/// Make it before any thread or connection.
+class Detachment {
+public:
+    Detachment();
+    /// Also closes the standard streams.
+    void release();
+
+private:
+    Descriptor pipe_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,117 @@
+#include <nlohmann/json.hpp>
+
+#include "common/time/room_frames.h"
+#include "common/wire/points.h"
+#include "controller/client/relay_client.h"
+#include "controller/commands/commands.h"
+#include "controller/pan/place.h"
+#include "controller/view/text_table.h"
+
+/// The commands that read and edit the relay's table of sources.
+namespace tutti::commands {
+namespace {
+
+constexpr int kHighestSource = 2'000'000'000;
+
+Json source_json(const v1::Source& source) {
+    return {{"source", source.id()},
+            {"name", source.name()},
+            {"placing", source.has_place()  ? "place"
+                        : source.has_path() ? "path"
+                                            : "amplitudes"},
+            {"position_m", source.has_place() ? to_json(from_message(source.place())) : Json()},
+            {"panner", source.panning().panner()},
+            {"rolloff_db", source.panning().rolloff_db()},
+            {"blur_m", source.panning().blur_m()},
+            {"gain_db", source.gain_db()},
+            {"loop", source.loop()},
+            {"owner", source.owner()}};
+}
+
+std::string place_text(const v1::Source& source) {
+    if (!source.has_place()) {
+        return source.has_path() ? "on a path" : "own amplitudes";
+    }
+    const v1::Point& place = source.place();
+    return fixed(place.x(), 2) + "," + fixed(place.y(), 2) + (place.z() != 0 ? "," + fixed(place.z(), 2) : "");
+}
+
+void list(const Context& context) {
+    RealLoop loop;
+    v1::Message request;
+    request.mutable_get_sources();
+    const v1::SourceList table = RelayClient(loop, context.relay).ask(request).source_list();
+
+    Json sources = Json::array();
+    std::vector<std::vector<std::string>> rows{
+        {"source", "name", "place", "time (s)", "panner", "gain (dB)", "loop", "owner"}};
+    for (const v1::Source& source : table.sources()) {
+        const double time_s = room_seconds(table.frame_now() - source.first_frame());
+        sources.push_back(source_json(source));
+        sources.back()["time_s"] = time_s;
+        rows.push_back({std::to_string(source.id()), source.name(), place_text(source), fixed(time_s, 1),
+                        source.panning().panner(), fixed(source.gain_db(), 1), source.loop() ? "yes" : "no",
+                        source.owner()});
+    }
+    context.print({{"sources", std::move(sources)}},
+                  table.sources().empty() ? "Nothing is playing.\n" : text_table(rows));
+}
+
+struct MoveCall {
+    int source = 0;
+    std::string at;
+    double glide_s = 0.5;
+};
+
+void move_source(const Context& context, const MoveCall& call) {
+    RealLoop loop;
+    RelayClient relay(loop, context.relay);
+    v1::Message request;
+    v1::EditSource& edit = *request.mutable_edit_source();
+    edit.set_id(call.source);
+    edit.set_glide_s(call.glide_s);
+    *edit.mutable_place() = to_message(resolve_place(call.at, layout_of(relay.room())));
+    const v1::Source source = relay.ask(request).source();
+    context.print(source_json(source), fmt::format("Source {} glides to {}.\n", source.id(), place_text(source)));
+}
+
+void stop_sources(const Context& context, std::optional<int> only) {
+    RealLoop loop;
+    v1::Message request;
+    request.mutable_stop_source();
+    if (only) {
+        request.mutable_stop_source()->set_id(*only);
+    }
+    const v1::SourceList stopped = RelayClient(loop, context.relay).ask(request).source_list();
+    Json ids = Json::array();
+    std::string text;
+    for (const v1::Source& source : stopped.sources()) {
+        ids.push_back(source.id());
+        text += fmt::format("Source {} fades out.\n", source.id());
+    }
+    context.print({{"stopped", std::move(ids)}}, text.empty() ? "Nothing is playing.\n" : text);
+}
+
+}  // namespace
+
+void sources(Arguments& arguments, Context& context) {
+    arguments.command("sources", "Show what is playing", [&context] { list(context); });
+}
+
+void move(Arguments& arguments, Context& context) {
+    const auto call = std::make_shared<MoveCall>();
+    Arguments command =
+        arguments.command("move", "Glide a source to another place", [call, &context] { move_source(context, *call); });
+    command.add("source", call->source, "Its number, from `tutti sources`").range(0, kHighestSource).required();
+    command.add("--at", call->at, "X,Y[,Z] in metres, a node, or a word such as front").value_name("PLACE").required();
+    command.add("--glide", call->glide_s, "How long it takes").value_name("S").range(0, 3600);
+}
+
+void stop(Arguments& arguments, Context& context) {
+    const auto only = std::make_shared<std::optional<int>>();
+    Arguments command =
+        arguments.command("stop", "Fade one source out, or all", [only, &context] { stop_sources(context, *only); });
+    command.add("source", *only, "Its number, from `tutti sources`").range(0, kHighestSource);
+}
+
+}  // namespace tutti::commands

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <sys/types.h>
+
+#include "common/time/times.h"
+
+namespace tutti {
+
+/// A program that ends with this object, and with this process however that ends. Make it on the main thread.
+class ChildProcess {
+public:
+    /// `words` begin with the program's path. Its output and errors are added to the two files, which may be one.
+    ChildProcess(const std::vector<std::string>& words, const std::filesystem::path& output,
+                 const std::filesystem::path& errors, const std::filesystem::path& input = "/dev/null");
+    ChildProcess(const ChildProcess&) = delete;
+    ChildProcess& operator=(const ChildProcess&) = delete;
+    ~ChildProcess();
+
+    [[nodiscard]] pid_t id() const { return id_; }
+    void signal(int number) const;
+    /// The exit status, or 128 plus the signal that ended it. Empty if it still runs after `patience`.
+    std::optional<int> wait(Duration patience = {});
+
+private:
+    pid_t id_ = -1;
+    std::optional<int> status_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+
+#include "common/air/reflections.h"
+#include "common/layout/layout.h"
+
+namespace tutti {
+
+/// Desks on a loose grid, and the walls around them.
+struct Classroom {
+    air::Walls walls;
+    std::vector<std::pair<std::string, Point>> desks;
+};
+
+Classroom seat_class(int desks, int seed);
+
+/// Where the laptops in a folder of simulated air really are.
+Layout true_layout(const std::filesystem::path& air);
+
+}  // namespace tutti

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <filesystem>
+
+#include "common/air/reflections.h"
+
+namespace tutti {
+
+/// Writes what two ears in the middle of a simulated room heard between two true times, turned up to a usual level.
+void write_listener(const std::filesystem::path& file, const std::filesystem::path& air, const air::Walls& walls,
+                    double from_s, double until_s);
+
+}  // namespace tutti

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+
+#include "common/geometry/point.h"
+#include "proto/tutti/v1/sources.pb.h"
+
+namespace tutti {
+
+/// Once round in `period_s`, from the front and clockwise from above, and then again.
+v1::Path circle_path(Point centre_m, double radius_m, double period_s);
+
+/// Where a source is at each moment. Time 0 is its first frame.
+class Motion {
+public:
+    /// From `time_s` on it glides to the place, or on to the path, that `source` has.
+    void head_for(const v1::Source& source, double time_s);
+
+    /// Empty for a source that has amplitudes in place of a place.
+    [[nodiscard]] std::optional<Point> at(double time_s) const;
+    [[nodiscard]] bool rests_from(double time_s) const;
+
+private:
+    v1::Path path_;  ///< A place is a path of one point.
+    std::optional<Point> from_;
+    double from_s_ = 0;
+    double glide_s_ = 0;
+};
+
+}  // namespace tutti

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <list>
+
+#include "common/wire/relay_link.h"
+#include "controller/playback/track.h"
+#include "controller/sound/sound.h"
+
+namespace tutti {
+
+/// What to play.
+struct Programme {
+    std::unique_ptr<Sound> sound;
+    std::vector<Track> tracks;      ///< One for each channel.
+    std::optional<HostTime> start;  ///< When it is to be in the air. Empty is as soon as it can be.
+    /// The margin beyond the slowest card. Empty follows the network's jitter.
+    std::optional<double> latency_s;
+};
+
+/// Plays one sound: it registers a source for each channel, streams the blocks ahead of room time, and pans them.
+///
+/// If it loses the relay it registers again, and the sound has gone on meanwhile. Loop thread only.
+class Owner {
+public:
+    Owner(Loop& loop, Dialer& dialer, const v1::Hello& hello, Programme programme);
+
+    /// Fades out, and then finishes.
+    void stop();
+
+    /// Empty until the relay has taken the sources.
+    [[nodiscard]] const std::vector<std::uint32_t>& source_ids() const { return source_ids_; }
+    [[nodiscard]] bool finished() const { return finished_; }
+    [[nodiscard]] const std::optional<Error>& failure() const { return failure_; }
+
+private:
+    struct Voice {
+        Track track;
+        std::size_t channel;
+        bool open = false;
+    };
+
+    void joined();
+    void lost(const Error& cause);
+    void receive(const v1::Message& message);
+    void follow(const v1::SourceList& table);
+    void finish(std::optional<Error> failure);
+
+    /// The reply is dropped if it comes after the link has broken, or the owner has gone.
+    [[nodiscard]] Channel::OnReply while_alive(Channel::OnReply on_reply) const;
+
+    void tick();
+    void open_sources(std::int64_t now);
+    void send_pans(std::int64_t now);
+    void send_blocks(std::int64_t now);
+
+    /// In frames from now: the soonest that a change can sound, and how far ahead the audio is sent.
+    [[nodiscard]] std::int64_t soonest() const;
+    [[nodiscard]] std::int64_t lead() const;
+
+    Loop& loop_;
+    RelayLink link_;
+    std::unique_ptr<Sound> sound_;
+    std::list<Voice> voices_;
+    std::optional<HostTime> start_;
+    std::optional<double> latency_s_;
+    std::vector<std::uint32_t> source_ids_;
+    std::optional<v1::RoomState> room_;
+
+    std::uint64_t timeline_ = 0;
+    std::int64_t first_block_ = 0;        ///< In room time.
+    std::int64_t next_block_ = -1;        ///< In the sound. The silent block before it lets the nodes fade in unheard.
+    std::optional<std::int64_t> frames_;  ///< The sound's length, once its end was read.
+    std::vector<float> samples_;
+
+    Timer timer_;
+    std::shared_ptr<int> alive_ = std::make_shared<int>();
+    std::optional<HostTime> lost_since_;
+    bool opening_ = false;
+    bool stopping_ = false;
+    bool finished_ = false;
+    std::optional<Error> failure_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,95 @@
+#include "controller/playback/track.h"
+
+#include "common/base/decibel.h"
+#include "common/time/room_frames.h"
+#include "common/wire/points.h"
+
+namespace tutti {
+namespace {
+
+/// A moving source is panned this often, and nodes draw straight lines between.
+constexpr std::int64_t kStepFrames = room_frames(0.04);
+
+bool same_placing(const v1::Source& a, const v1::Source& b) {
+    return a.placing_case() == b.placing_case() && from_message(a.place()) == from_message(b.place()) &&
+           a.path().SerializeAsString() == b.path().SerializeAsString();
+}
+
+}  // namespace
+
+Track::Track(v1::Source source, AmplitudeTable amplitudes)
+    : source_(std::move(source)), amplitudes_(std::move(amplitudes)) {
+    motion_.head_for(source_, -std::numeric_limits<double>::infinity());
+}
+
+double Track::time_s(std::int64_t frame) const {
+    return room_seconds(frame - source_.first_frame());
+}
+
+void Track::follow(const v1::Source& source, std::int64_t soonest) {
+    if (source.SerializeAsString() == source_.SerializeAsString()) {
+        return;
+    }
+    if (!same_placing(source, source_)) {
+        motion_.head_for(source, time_s(soonest));
+    }
+    source_ = source;
+    pan_again(soonest);
+}
+
+void Track::pan_again(std::int64_t soonest) {
+    next_frame_ = soonest;
+    due_ = true;
+}
+
+std::optional<v1::Message> Track::next_pan(const v1::RoomState& room, std::int64_t soonest, std::int64_t horizon) {
+    if (next_frame_ + kStepFrames < soonest) {
+        next_frame_ = soonest;
+    }
+    if (!due_ || next_frame_ > horizon) {
+        return std::nullopt;
+    }
+    v1::Message message;
+    v1::Pan& pan = *message.mutable_pan();
+    pan.set_source(source_.id());
+    pan.set_first_frame(next_frame_);
+    pan.set_frames(kStepFrames);
+    next_frame_ += kStepFrames;
+
+    const double then_s = time_s(next_frame_);
+    const double gain = amplitude_from_db(source_.gain_db());
+    for (const auto& [id, feed] : feeds(room, then_s)) {
+        v1::Pan::Feed& entry = *pan.add_feeds();
+        entry.set_node(id);
+        entry.set_amplitude(static_cast<float>(gain * feed.amplitude));
+        entry.set_delay_s(static_cast<float>(feed.delay_s));
+        longest_delay_s_ = std::max(longest_delay_s_, feed.delay_s);
+    }
+    due_ = motion_.at(then_s) ? !motion_.rests_from(then_s) : then_s < amplitudes_.last_time_s();
+    return message;
+}
+
+std::vector<std::pair<std::string, Feed>> Track::feeds(const v1::RoomState& room, double time_s) const {
+    const std::optional<Point> place = motion_.at(time_s);
+    std::vector<std::pair<std::string, Feed>> result;
+    std::vector<Speaker> speakers;
+    for (const v1::RoomState::Node& node : room.nodes()) {
+        if (!place && node.online()) {
+            result.emplace_back(node.id(), amplitudes_.at(node.id(), time_s));
+        } else if (place && node.playable()) {
+            speakers.push_back({node.id(), from_message(node.position())});
+        }
+    }
+    if (!speakers.empty()) {
+        const v1::Panning& panning = source_.panning();
+        const PanSettings settings{panning.panner(), panning.rolloff_db(), panning.blur_m(),
+                                   sound_speed(room.temperature_c())};
+        const std::vector<Feed> panned = pan(speakers, *place, settings);
+        for (std::size_t index = 0; index < speakers.size(); ++index) {
+            result.emplace_back(speakers[index].id, panned[index]);
+        }
+    }
+    return result;
+}
+
+}  // namespace tutti

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "controller/pan/amplitude_table.h"
+#include "controller/playback/motion.h"
+#include "proto/tutti/v1/wire.pb.h"
+
+namespace tutti {
+
+/// The owner's side of one source: it turns the source's row in the relay's table into timed amplitudes.
+class Track {
+public:
+    /// `amplitudes` hold for as long as the source has neither place nor path.
+    explicit Track(v1::Source source, AmplitudeTable amplitudes = {});
+
+    [[nodiscard]] const v1::Source& source() const { return source_; }
+
+    /// Takes the row as the relay has it now. A change sounds from room frame `soonest` on.
+    void follow(const v1::Source& source, std::int64_t soonest);
+    /// Has it panned again from `soonest` on, as when a node has come or gone.
+    void pan_again(std::int64_t soonest);
+
+    /// The next Pan that begins before room frame `horizon`, if there is one.
+    std::optional<v1::Message> next_pan(const v1::RoomState& room, std::int64_t soonest, std::int64_t horizon);
+
+    /// The longest delay that it has given any node.
+    [[nodiscard]] double longest_delay_s() const { return longest_delay_s_; }
+
+private:
+    [[nodiscard]] double time_s(std::int64_t frame) const;
+    [[nodiscard]] std::vector<std::pair<std::string, Feed>> feeds(const v1::RoomState& room, double time_s) const;
+
+    v1::Source source_;
+    AmplitudeTable amplitudes_;
+    Motion motion_;
+    std::int64_t next_frame_ = 0;
+    bool due_ = true;
+    double longest_delay_s_ = 0;
+};
+
+}  // namespace tutti

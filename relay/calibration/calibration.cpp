@@ -1,0 +1,204 @@
+#include "relay/calibration/calibration.h"
+
+#include "common/layout/frame.h"
+#include "common/wire/round_messages.h"
+#include "relay/calibration/layout_merging.h"
+
+namespace tutti {
+namespace {
+
+/// In a smaller room another whole round is as quick as a join round, and better.
+constexpr std::size_t kLeastAnchorsForARetry = 7;
+
+bool is_placed(const Layout& layout, const std::string& id) {
+    const LayoutNode* node = layout.find(id);
+    return node != nullptr && node->position_m;
+}
+
+bool contains(const std::vector<std::string>& ids, const std::string& id) {
+    return std::find(ids.begin(), ids.end(), id) != ids.end();
+}
+
+}  // namespace
+
+Calibration::Calibration(Room& room, std::filesystem::path spool_folder, Measuring& measuring, v1::Calibrate order,
+                         ClientPtr keeper)
+    : room_(room),
+      spool_folder_(std::move(spool_folder)),
+      measuring_(measuring),
+      order_(std::move(order)),
+      keeper_(std::move(keeper)),
+      previous_(room.stored()) {}
+
+Task<void> Calibration::run() {
+    co_await call_the_roll();
+    std::vector<std::string> wanted = present_ids();
+    if (order_.join()) {
+        layout_ = room_.required_layout().layout;
+        order_.mutable_solve()->set_temperature_c(layout_.temperature_c);
+        wanted = chosen_joiners();
+        co_await join_round(wanted, false);
+    } else {
+        co_await whole_round();
+    }
+
+    while (present_.size() >= 2) {
+        std::vector<std::string> beeped = present_ids();
+        std::erase_if(beeped, [&wanted](const std::string& id) { return !contains(wanted, id); });
+        const std::vector<std::string> weak = levels_->strengthen(layout_, beeped);
+        if (weak.empty()) {
+            break;
+        }
+        measuring_.audience.progress(fmt::format("Trying {} again, with stronger pulses",
+                                                 weak.size() == 1 ? weak[0] : fmt::format("{} nodes", weak.size())),
+                                     0);
+        if (order_.join() || present_.size() >= weak.size() + std::max(kLeastAnchorsForARetry, weak.size())) {
+            co_await join_round(weak, true);
+        } else {
+            co_await whole_round();
+        }
+    }
+
+    for (const Member& member : absent_) {
+        if (!order_.join() || contains(wanted, member.node->id())) {
+            mark_absent(layout_, member.node->id(), *member.absence);
+        }
+    }
+    check_result(wanted);
+    if (previous_ && !order_.join()) {
+        hold_still(layout_, previous_->layout);
+    }
+    Pending<std::exception_ptr> stored(room_.loop());
+    room_.replace_layout(layout_, stored.callback());
+    co_await finish(stored);
+}
+
+Task<void> Calibration::call_the_roll() {
+    measuring_.audience.progress("Calling the nodes", 0);
+    co_await find_worker(room_);
+    std::vector<ClientPtr> nodes = room_.roster().with_role(v1::ROLE_NODE);
+    std::sort(nodes.begin(), nodes.end(), [](const ClientPtr& a, const ClientPtr& b) { return a->id() < b->id(); });
+    part_with_the_absent(co_await ping(room_.loop(), nodes));
+    if (present_.size() < 2) {
+        throw Error("too_few_nodes",
+                    "A round needs at least 2 nodes, and {} ready. {}Start `tutti-node` on more laptops.",
+                    present_.empty() ? "none is" : "only " + present_[0].node->id() + " is", absences());
+    }
+    std::map<std::string, double> limits_db;
+    for (const Member& member : present_) {
+        limits_db[member.node->id()] = member.node->identity.limit_db();
+    }
+    PlanOptions options = from_message(order_.plan());
+    if (previous_) {
+        options.previous = Layout{.nodes = previous_->layout.nodes};
+    }
+    levels_.emplace(std::move(options), std::move(limits_db), previous_ ? &previous_->layout : nullptr);
+}
+
+Task<void> Calibration::whole_round() {
+    const Capture capture = plan_round(present_ids(), levels_->options());
+    Layout result = co_await measure(capture, std::nullopt);
+    if (result.placed_count() >= layout_.placed_count()) {
+        layout_ = std::move(result);
+    }
+}
+
+Task<void> Calibration::join_round(std::vector<std::string> joiners, bool retry) {
+    if (!can_join(joiners)) {
+        throw Error("too_few_nodes",
+                    "Placing a node by itself needs {} others that are online and measured. Run `tutti calibrate` for "
+                    "the whole room.",
+                    kLeastAnchors);
+    }
+    const Layout known = without(layout_, joiners);
+    std::vector<Member> bystanders;  // unplaced, and not being placed now
+    std::erase_if(present_, [&](const Member& member) {
+        const bool idle = !contains(joiners, member.node->id()) && !is_placed(known, member.node->id());
+        if (idle) {
+            bystanders.push_back(member);
+        }
+        return idle;
+    });
+    const Capture capture = plan_join(present_ids(), joiners, known, levels_->options());
+    const Layout result = co_await measure(capture, known);
+    present_.insert(present_.end(), bystanders.begin(), bystanders.end());
+    // A retry that places a node no better leaves it as it was.
+    std::erase_if(joiners,
+                  [&](const std::string& id) { return retry && is_placed(layout_, id) && !is_placed(result, id); });
+    layout_ = with_joiners(layout_, result, joiners);
+}
+
+Task<Layout> Calibration::measure(Capture capture, std::optional<Layout> known) {
+    const Layout* previous = previous_ ? &previous_->layout : nullptr;
+    const Layout* reference = known ? &layout_ : previous;
+    const Measurement measurement{present_, std::move(capture), order_.solve(), std::move(known), reference,
+                                  keeper_,  !order_.join()};
+    Measured measured = co_await tutti::measure(room_, spool_folder_, measuring_, measurement);
+    part_with_the_absent(std::move(measured.members));
+    co_return std::move(measured.layout);
+}
+
+void Calibration::part_with_the_absent(std::vector<Member> members) {
+    present_.clear();
+    for (Member& member : members) {
+        (member.absence ? absent_ : present_).push_back({member.node, member.status, member.absence});
+    }
+}
+
+std::vector<std::string> Calibration::present_ids() const {
+    std::vector<std::string> ids;
+    ids.reserve(present_.size());
+    for (const Member& member : present_) {
+        ids.push_back(member.node->id());
+    }
+    return ids;
+}
+
+std::vector<std::string> Calibration::chosen_joiners() const {
+    std::vector<std::string> joiners = present_ids();
+    const std::vector<std::string> named(order_.joiners().begin(), order_.joiners().end());
+    for (const std::string& id : named) {
+        if (!contains(joiners, id)) {
+            throw Error("no_node", "{} is not ready for a round. {}`tutti nodes` shows those that are.", id,
+                        absences());
+        }
+    }
+    std::erase_if(joiners,
+                  [&](const std::string& id) { return named.empty() ? is_placed(layout_, id) : !contains(named, id); });
+    if (joiners.empty()) {
+        throw Error("no_node", "Every node that is online has a place. Name those to place again with --nodes.");
+    }
+    return joiners;
+}
+
+bool Calibration::can_join(const std::vector<std::string>& joiners) const {
+    const auto is_anchor = [&](const Member& member) {
+        return !contains(joiners, member.node->id()) && is_placed(layout_, member.node->id());
+    };
+    return static_cast<std::size_t>(std::count_if(present_.begin(), present_.end(), is_anchor)) >= kLeastAnchors;
+}
+
+std::string Calibration::absences() const {
+    std::string text;
+    for (const Member& member : std::span(absent_).first(std::min<std::size_t>(absent_.size(), 3))) {
+        text += fmt::format("{} was left out. {} ", member.node->id(), *member.absence);
+    }
+    return text;
+}
+
+void Calibration::check_result(const std::vector<std::string>& wanted) const {
+    const std::size_t placed =
+        std::count_if(wanted.begin(), wanted.end(), [this](const std::string& id) { return is_placed(layout_, id); });
+    if (order_.join() ? placed > 0 : placed >= 2 && 2 * placed >= wanted.size()) {
+        return;
+    }
+    const auto cause = std::find_if(layout_.warnings.begin(), layout_.warnings.end(),
+                                    [&](const Warning& warning) { return contains(wanted, warning.node); });
+    throw Error("round_failed", "The round placed {} of {} nodes, so the layout stays as it was. {}", placed,
+                wanted.size(),
+                !absent_.empty()                  ? absences()
+                : cause != layout_.warnings.end() ? cause->message
+                                                  : "Check the volumes and microphones.");
+}
+
+}  // namespace tutti

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "relay/calibration/measurement.h"
+#include "relay/calibration/pulse_levels.h"
+
+namespace tutti {
+
+/// Fewer placed nodes cannot fix a newcomer's place and time.
+inline constexpr std::size_t kLeastAnchors = 3;
+
+/// One request to place nodes: a round, further rounds for those that were too weak, and the layout that results.
+class Calibration {
+public:
+    /// `keeper` is the operator who keeps the captures, or null.
+    Calibration(Room& room, std::filesystem::path spool_folder, Measuring& measuring, v1::Calibrate order,
+                ClientPtr keeper);
+
+    /// Stores the new layout. If it throws, the room's layout is as it was.
+    Task<void> run();
+
+private:
+    Task<void> call_the_roll();
+    Task<void> whole_round();
+    Task<void> join_round(std::vector<std::string> joiners, bool retry);
+    Task<Layout> measure(Capture capture, std::optional<Layout> known);
+    void part_with_the_absent(std::vector<Member> members);
+
+    [[nodiscard]] std::vector<std::string> present_ids() const;
+    [[nodiscard]] std::vector<std::string> chosen_joiners() const;
+    [[nodiscard]] bool can_join(const std::vector<std::string>& joiners) const;
+    [[nodiscard]] std::string absences() const;
+    void check_result(const std::vector<std::string>& wanted) const;
+
+    Room& room_;
+    std::filesystem::path spool_folder_;
+    Measuring& measuring_;
+    v1::Calibrate order_;
+    ClientPtr keeper_;
+    std::shared_ptr<const StoredLayout> previous_;
+
+    std::vector<Member> present_;
+    std::vector<Member> absent_;
+    std::optional<PulseLevels> levels_;
+    Layout layout_;
+};
+
+}  // namespace tutti

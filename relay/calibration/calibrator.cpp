@@ -1,0 +1,180 @@
+#include "relay/calibration/calibrator.h"
+
+#include <utility>
+
+#include <boost/asio/co_spawn.hpp>
+#include <boost/asio/io_context.hpp>
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/layout/layout_file.h"
+#include "relay/calibration/calibration.h"
+#include "relay/calibration/layout_merging.h"
+
+namespace tutti {
+namespace {
+
+constexpr Duration kUpkeepPeriod = 1s;
+
+void check(const v1::SolveOptions& options) {
+    if (!(options.temperature_c() >= -40 && options.temperature_c() <= 60) || options.dimensions() < 2 ||
+        options.dimensions() > 3 ||
+        !(options.self_distance_m() >= 0 && options.self_distance_m() <= kMaxSelfDistanceM)) {
+        throw Error("bad_request", "A round needs -40 to 60 °C, 2 or 3 dimensions, and a self distance of 0 to {} m.",
+                    kMaxSelfDistanceM);
+    }
+}
+
+Task<void> set_layout(Room& room, std::string json) {
+    Pending<Outcome<Layout>> parsed =
+        offload<Layout>(room.loop(), [json] { return parse_layout_json(json, "the layout"); });
+    Layout layout = (co_await parsed.get()).take();
+    if (room.stored()) {
+        keep_measurements(layout, room.stored()->layout);
+    }
+    Pending<std::exception_ptr> stored(room.loop());
+    room.replace_layout(std::move(layout), stored.callback());
+    co_await finish(stored);
+}
+
+Task<void> calibrate(std::shared_ptr<Calibration> calibration) {
+    co_await calibration->run();
+}
+
+/// 3 if the layout has any height to it.
+unsigned dimensions_of(const Layout& layout) {
+    std::optional<double> height_m;
+    for (const LayoutNode& node : layout.nodes) {
+        if (node.position_m && std::abs(node.position_m->z - height_m.value_or(node.position_m->z)) > 0.01) {
+            return 3;
+        }
+        height_m = node.position_m && !height_m ? node.position_m->z : height_m;
+    }
+    return 2;
+}
+
+}  // namespace
+
+Calibrator::Calibrator(Room& room, std::filesystem::path spool_folder, const Upkeep& upkeep)
+    : room_(room), spool_folder_(std::move(spool_folder)), measuring_(std::make_unique<Measuring>()) {
+    if (upkeep.automatic) {
+        upkeep_ = room.loop().every(kUpkeepPeriod, [this] { keep_up(); });
+    }
+}
+
+Calibrator::~Calibrator() = default;
+
+void Calibrator::serve(const ClientPtr& client, const v1::Message& request) {
+    if (request.has_calibrate()) {
+        check(request.calibrate().solve());
+    }
+    const auto in_the_way = [](const std::optional<Job>& job) { return job && job->client && job->client->online(); };
+    if (in_the_way(running_) || in_the_way(next_)) {
+        throw Error("busy", "Another operator is calibrating this room. Try again when that is over.");
+    }
+    if (running_) {
+        next_ = {client, request};
+    } else {
+        start({client, request});
+    }
+}
+
+void Calibrator::start(const Job& job) {
+    running_ = job;
+    const ClientPtr client = job.client;
+    measuring_->audience = {.progress =
+                                [client](const std::string& stage, double done) {
+                                    if (client) {
+                                        client->control->send(progress_message(stage, done));
+                                    }
+                                },
+                            .waiting = [this, client] { return client ? client->online() : !next_; }};
+    const auto done = [this, job](const std::exception_ptr& error) { finish(job, error); };
+    if (job.request.has_set_layout()) {
+        boost::asio::co_spawn(room_.loop().context(), set_layout(room_, job.request.set_layout().json()), done);
+        return;
+    }
+    v1::Calibrate order = job.request.calibrate();
+    if (order.join() && room_.stored()) {
+        order.mutable_solve()->set_dimensions(dimensions_of(room_.stored()->layout));
+    }
+    for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
+        if (!order.join() || std::count(order.joiners().begin(), order.joiners().end(), node->id()) > 0) {
+            tried_[node->id()] = node->status.stream();
+        }
+    }
+    log::info("{} asked for a round{}", client ? client->address : "The relay",
+              order.joiners().empty() ? "" : " for " + joined({order.joiners().begin(), order.joiners().end()}));
+    boost::asio::co_spawn(room_.loop().context(),
+                          calibrate(std::make_shared<Calibration>(room_, spool_folder_, *measuring_, order,
+                                                                  order.keep() ? client : nullptr)),
+                          done);
+}
+
+void Calibrator::finish(const Job& job, const std::exception_ptr& error) {
+    v1::Message reply;
+    if (error) {
+        reply = failure_message(to_error(error));
+        log::warning("{}", reply.failure().message());
+    } else {
+        reply.mutable_layout_document()->set_json(room_.stored()->json);
+        log::info("The layout now places {} nodes", room_.stored()->layout.placed_count());
+    }
+    if (job.client) {
+        job.client->control->reply(job.request.request(), std::move(reply));
+    }
+    *measuring_ = {};
+    running_.reset();
+    if (const auto next = std::exchange(next_, std::nullopt)) {
+        start(*next);
+    }
+}
+
+// Laptops come in groups, so it waits until no new one has come since the last look.
+void Calibrator::keep_up() {
+    if (running_ || !room_.stored() || room_.roster().with_role(v1::ROLE_COMPUTE).empty()) {
+        return;
+    }
+    std::erase_if(tried_, [this](const auto& entry) { return !room_.roster().node(entry.first); });
+    std::vector<std::string> unplaced;
+    std::size_t anchors = 0;
+    for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
+        const LayoutNode* place = room_.stored()->layout.find(node->id());
+        if (place != nullptr && place->position_m) {
+            anchors += place->microphone_m && node->status.in_time() ? 1 : 0;
+        } else if (node->status.in_time() && tried_[node->id()] != node->status.stream()) {
+            unplaced.push_back(node->id());
+        }
+    }
+    if (std::exchange(unplaced_, unplaced) == unplaced && !unplaced.empty() && anchors >= kLeastAnchors) {
+        v1::Message request;
+        request.mutable_calibrate()->set_join(true);
+        request.mutable_calibrate()->mutable_joiners()->Add(unplaced.begin(), unplaced.end());
+        start({nullptr, request});
+    }
+}
+
+void Calibrator::add_chunk(const Client& node, const v1::RecordingChunk& chunk) {
+    if (const auto round = measuring_->round.lock()) {
+        round->add_chunk(node, chunk);
+    }
+}
+
+void Calibrator::fetch_chunk(Channel& channel, const v1::Message& request) {
+    const auto round = measuring_->round.lock();
+    if (!round || round->id() != request.fetch_chunk().round()) {
+        throw Error("no_round", "The relay no longer holds this round's recordings.");
+    }
+    round->spool().fetch(request.fetch_chunk().index(),
+                         [weak = channel.weak_from_this(), id = request.request()](const v1::Message& reply) {
+                             if (const auto open = weak.lock()) {
+                                 open->reply(id, reply);
+                             }
+                         });
+}
+
+void Calibrator::note_progress(const v1::Progress& progress) {
+    measuring_->audience.progress(progress.stage(), progress.done());
+}
+
+}  // namespace tutti

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "relay/room/room.h"
+
+namespace tutti {
+
+struct Measuring;
+
+/// What the relay does by ear without being asked.
+struct Upkeep {
+    bool automatic = true;  ///< Place a node that joins a calibrated room.
+};
+
+/// All that changes the room's layout, one job at a time: operators' rounds and layouts, and the relay's own upkeep.
+class Calibrator {
+public:
+    Calibrator(Room& room, std::filesystem::path spool_folder, const Upkeep& upkeep);
+    Calibrator(const Calibrator&) = delete;
+    Calibrator& operator=(const Calibrator&) = delete;
+    ~Calibrator();
+
+    /// Takes a Calibrate or a SetLayout, and answers it when the work is over. The relay's own job gives way to it.
+    /// Throws `busy` or `bad_request`.
+    void serve(const ClientPtr& client, const v1::Message& request);
+
+    void add_chunk(const Client& node, const v1::RecordingChunk& chunk);
+    /// Answers on `channel`. Throws `no_round`.
+    void fetch_chunk(Channel& channel, const v1::Message& request);
+    void note_progress(const v1::Progress& progress);
+
+private:
+    struct Job {
+        ClientPtr client;  ///< Null for the relay's own.
+        v1::Message request;
+    };
+
+    void start(const Job& job);
+    void finish(const Job& job, const std::exception_ptr& error);
+    void keep_up();
+
+    Room& room_;
+    std::filesystem::path spool_folder_;
+    std::unique_ptr<Measuring> measuring_;
+    std::optional<Job> running_;
+    std::optional<Job> next_;
+    Timer upkeep_;
+    /// By node, the stream on which it last had its chance, so that one that cannot be placed does not beep for ever.
+    std::map<std::string, std::string> tried_;
+    std::vector<std::string> unplaced_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,89 @@
+#include "relay/calibration/latencies.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "common/base/statistics.h"
+#include "common/time/times.h"
+
+namespace tutti {
+namespace {
+
+/// No card or speaker is slower than this.
+constexpr double kLongestLatencyS = 1;
+
+struct Measured {
+    LayoutNode* node;
+    const Promises* promises;
+};
+
+/// What to add to every output latency, and take from every input latency.
+double split_s(const std::vector<Measured>& measured, const Layout* previous) {
+    std::vector<double> to_previous_s;
+    std::vector<double> outputs_s;
+    std::vector<double> inputs_s;
+    for (const auto& [node, promises] : measured) {
+        outputs_s.push_back(node->latency->output_s);
+        inputs_s.push_back(node->latency->input_s);
+        const LayoutNode* before = previous != nullptr ? previous->find(node->id) : nullptr;
+        if (before != nullptr && before->latency && before->latency->stream == promises->stream) {
+            to_previous_s.push_back(before->latency->output_s - node->latency->output_s);
+        }
+    }
+    if (!to_previous_s.empty()) {
+        return median(to_previous_s);
+    }
+    const auto quickest_s = [](const std::vector<double>& values_s) {
+        double least_s = median(values_s);
+        const double plausible_s = least_s - kLongestLatencyS;
+        for (const double value_s : values_s) {
+            least_s = value_s > plausible_s ? std::min(least_s, value_s) : least_s;
+        }
+        return least_s;
+    };
+    return (quickest_s(inputs_s) - quickest_s(outputs_s)) / 2;
+}
+
+}  // namespace
+
+void measure_latencies(Layout& layout, const std::map<std::string, Promises>& promises, const Layout* previous) {
+    std::vector<Measured> measured;
+    std::vector<double> timeline_ppm;
+    for (LayoutNode& node : layout.nodes) {
+        const auto found = promises.find(node.id);
+        if (found != promises.end() && node.position_m && node.play_start_s && node.record_start_s && node.clock_ppm) {
+            measured.push_back({&node, &found->second});
+            timeline_ppm.push_back(found->second.collected.clock_ppm() - *node.clock_ppm);
+        }
+    }
+    if (measured.empty()) {
+        return;
+    }
+    // The solver's timeline runs with the nodes' mean clock, and a latency is in room time.
+    const double room_s_per_s = 1 / (1 + 1e-6 * median(timeline_ppm));
+    const auto origin_ns = static_cast<double>(measured.front().promises->collected.play().at_ns());
+    for (const auto& [node, promised] : measured) {
+        const auto late_s = [&, ppm = *node->clock_ppm](double start_s, const v1::Collected::Promise& promise) {
+            return (start_s + promise.file_s() / (1 + 1e-6 * ppm)) * room_s_per_s -
+                   1e-9 * (static_cast<double>(promise.at_ns()) - origin_ns);
+        };
+        node->latency = {.output_s = late_s(*node->play_start_s, promised->collected.play()),
+                         .input_s = -late_s(*node->record_start_s, promised->collected.record()),
+                         .device = promised->device,
+                         .stream = promised->stream};
+    }
+    const double shift_s = split_s(measured, previous);
+    for (const auto& [node, promised] : measured) {
+        node->latency->output_s += shift_s;
+        node->latency->input_s -= shift_s;
+        if (!(std::max(std::abs(node->latency->output_s), std::abs(node->latency->input_s)) <= kLongestLatencyS)) {
+            node->latency.reset();
+            layout.warnings.push_back(
+                {"latency_unknown", node->id,
+                 node->id +
+                     " gave times that cannot be true, so it plays uncorrected. Restart it, and calibrate again."});
+        }
+    }
+}
+
+}  // namespace tutti

@@ -1,0 +1,95 @@
+#include "relay/calibration/measurement.h"
+
+#include "common/base/log.h"
+#include "common/layout/layout_file.h"
+#include "relay/calibration/latencies.h"
+#include "relay/calibration/layout_merging.h"
+
+namespace tutti {
+namespace {
+
+constexpr Duration kWorkerPatience = 2s;
+
+/// Many times what fetching and solving take. A worker that has hung is noticed sooner, by its silence.
+Duration job_deadline(const Round& round) {
+    return 60s + 2s * std::ssize(round.members());
+}
+
+Task<void> keep(Room& room, const Round& round, const Measurement& measurement) {
+    v1::Message request;
+    *request.mutable_keep_capture()->mutable_capture() = round.offer();
+    request.mutable_keep_capture()->set_partial(measurement.known.has_value());
+    Pending<v1::Message> pending = ask(room.loop(), *measurement.keeper->control, request, job_deadline(round));
+    const v1::Message reply = co_await pending.get();
+    if (!reply.has_done()) {
+        throw to_error(reply.failure());
+    }
+}
+
+Task<std::string> solve(Room& room, const Round& round, const Measurement& measurement) {
+    v1::Message request;
+    *request.mutable_solve()->mutable_capture() = round.offer();
+    *request.mutable_solve()->mutable_options() = measurement.options;
+    if (measurement.known) {
+        request.mutable_solve()->set_known_json(StoredLayout({.nodes = measurement.known->nodes}).json);
+    }
+    for (std::vector<ClientPtr> tried;;) {
+        const ClientPtr worker = co_await find_worker(room, tried);
+        Pending<v1::Message> pending = ask(room.loop(), *worker->control, request, job_deadline(round));
+        v1::Message reply = co_await pending.get();
+        if (reply.has_layout_document()) {
+            co_return std::move(*reply.mutable_layout_document()->mutable_json());
+        }
+        const std::string& code = reply.failure().code();
+        if (code != "disconnected" && code != "timeout" && code != "unwritable_file") {
+            throw to_error(reply.failure());
+        }
+        log::warning("The worker at {} did not finish its job. {}", worker->address, reply.failure().message());
+        tried.push_back(worker);
+    }
+}
+
+}  // namespace
+
+Task<ClientPtr> find_worker(Room& room, std::vector<ClientPtr> tried) {
+    const HostTime patience = room.loop().now() + kWorkerPatience;
+    while (room.loop().now() < patience) {
+        for (const ClientPtr& worker : room.roster().with_role(v1::ROLE_COMPUTE)) {
+            if (std::find(tried.begin(), tried.end(), worker) == tried.end()) {
+                co_return worker;
+            }
+        }
+        co_await wait(room.loop(), 100ms);
+    }
+    throw Error(
+        "no_worker", "{} Start `tutti-compute` with the relay's compute.token, and calibrate again.",
+        tried.empty() ? "No compute worker is connected." : "The compute worker failed, and there is no other.");
+}
+
+Task<Measured> measure(Room& room, std::filesystem::path spool_folder, Measuring& measuring, Measurement measurement) {
+    const auto round =
+        std::make_shared<Round>(room, measurement.members, measurement.capture, measurement.hush, spool_folder);
+    measuring.round = round;
+    co_await round->run(measuring.audience);
+    if (measurement.keeper) {
+        measuring.audience.progress("Keeping the recordings", 0);
+        co_await keep(room, *round, measurement);
+    }
+    const std::string json = co_await solve(room, *round, measurement);
+
+    Pending<Outcome<Layout>> parsed =
+        offload<Layout>(room.loop(), [json] { return parse_layout_json(json, "the worker's layout"); });
+    Measured measured{(co_await parsed.get()).take(), round->members()};
+    std::map<std::string, Promises> promises;
+    for (const Member& member : measured.members) {
+        if (member.absence) {
+            mark_absent(measured.layout, member.node->id(), *member.absence);
+        } else {
+            promises[member.node->id()] = {member.collected, member.status.device(), member.status.stream()};
+        }
+    }
+    measure_latencies(measured.layout, promises, measurement.reference);
+    co_return measured;
+}
+
+}  // namespace tutti

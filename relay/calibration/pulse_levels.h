@@ -1,0 +1,30 @@
+#pragma once
+
+#include <map>
+
+#include "common/capture/plan.h"
+
+namespace tutti {
+
+/// Chooses how loud each node beeps: as quietly as works, then louder, then longer, and never above its limit.
+class PulseLevels {
+public:
+    /// `limits_db` names the nodes. Each starts from what it needed in `previous`, which may be null.
+    /// A level that the operator chose is kept, and so is the published method's.
+    PulseLevels(PlanOptions chosen, std::map<std::string, double> limits_db, const Layout* previous);
+
+    [[nodiscard]] const PlanOptions& options() const { return options_; }
+
+    /// Makes the pulses stronger for those of `beeped` that `result` shows were too weak, and returns them.
+    /// Empty if all were strong enough, or nothing is left to try.
+    std::vector<std::string> strengthen(const Layout& result, const std::vector<std::string>& beeped);
+
+private:
+    PlanOptions options_;
+    std::map<std::string, double> limits_db_;
+    bool may_raise_;
+    bool may_lengthen_;
+    int retries_ = 0;
+};
+
+}  // namespace tutti

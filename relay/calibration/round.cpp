@@ -1,0 +1,249 @@
+#include "relay/calibration/round.h"
+
+#include "common/base/log.h"
+#include "common/trust/secrets.h"
+#include "common/wire/limits.h"
+#include "common/wire/round_messages.h"
+
+namespace tutti {
+namespace {
+
+constexpr Duration kAnswerTime = 2s;
+constexpr Duration kTimeToFindTheTime = 3s;
+/// How long a slot's commands may take over the network.
+constexpr Duration kNetworkTime = 500ms;
+/// A bracket opens before its pulse, and stays open for hidden latency, flight and the first echoes.
+constexpr Duration kBeforePulse = 200ms;
+constexpr Duration kAfterPulse = 750ms;
+
+std::int64_t nanoseconds(RoomTime time) {
+    return time.time_since_epoch().count();
+}
+
+std::string absence_for(const v1::Failure& failure) {
+    if (failure.code() == "timeout") {
+        return "It stopped answering. Is it frozen, asleep or out of range?";
+    }
+    return failure.code() == "disconnected" ? "It lost its connection. Is it still running and in range?"
+                                            : failure.message();
+}
+
+}  // namespace
+
+Task<std::vector<Member>> ping(Loop& loop, std::vector<ClientPtr> nodes) {
+    const HostTime patience = loop.now() + kTimeToFindTheTime;
+    const auto settled = [](const ClientPtr& node) { return node->status.in_time() || !node->online(); };
+    while (!std::all_of(nodes.begin(), nodes.end(), settled) && loop.now() < patience) {
+        co_await wait(loop, 100ms);
+    }
+    v1::Message request;
+    request.mutable_ping();
+    std::vector<Pending<v1::Message>> replies;
+    replies.reserve(nodes.size());
+    for (const ClientPtr& node : nodes) {
+        replies.push_back(ask(loop, *node->control, request, kAnswerTime));
+    }
+    std::vector<Member> members;
+    for (std::size_t index = 0; index < nodes.size(); ++index) {
+        const v1::Message reply = co_await replies[index].get();
+        Member& member = members.emplace_back(Member{nodes[index], nodes[index]->status});
+        if (!reply.has_node_status()) {
+            member.absence = absence_for(reply.failure());
+        } else if (!member.status.in_time()) {
+            member.absence = "It has not found the time. Is its sound card running smoothly?";
+        }
+    }
+    co_return members;
+}
+
+Round::Round(Room& room, std::vector<Member> members, Capture capture, bool hush,
+             const std::filesystem::path& spool_folder)
+    : room_(room),
+      members_(std::move(members)),
+      capture_(std::move(capture)),
+      hush_(hush),
+      id_(random_number()),
+      spool_(room.loop(), spool_folder) {
+    if (const double length_s = capture_.duration_s + seconds(kBeforePulse + kAfterPulse); length_s > kMaxRecordingS) {
+        throw Error(
+            "bad_plan",
+            "This round would take {:.0f} s, and a node records for at most {} s. Try --mode cdma or a shorter --slot.",
+            length_s, kMaxRecordingS);
+    }
+    for (std::size_t index = 0; index < members_.size(); ++index) {
+        capture_.nodes[index].self_distance_m = members_[index].node->identity.self_distance_m();
+        capture_.nodes[index].record_start_s = -seconds(kBeforePulse);
+    }
+}
+
+Task<void> Round::run(Audience audience) {
+    audience_ = std::move(audience);
+    begin_rec();
+    for (auto first = capture_.beeps.begin(); first != capture_.beeps.end();) {
+        const double start_s = first->start_s;
+        const auto end = std::partition_point(first, capture_.beeps.end(),
+                                              [start_s](const Beep& beep) { return beep.start_s == start_s; });
+        co_await pulse(Slot(first, end));
+        first = end;
+    }
+    co_await wait_until(record_until_);
+    stop_rec(false);
+    co_await collect();
+}
+
+void Round::begin_rec() {
+    double slowest_card_s = 0;
+    for (const Member& member : members_) {
+        slowest_card_s = std::max(slowest_card_s, member.status.card_lead_s());
+    }
+    ahead_ = kNetworkTime + std::max(from_seconds(slowest_card_s), kBeforePulse);
+    play_from_ = room_.clock().now() + ahead_;
+    record_until_ = play_from_;
+    for (const Beep& beep : capture_.beeps) {
+        record_until_ =
+            std::max(record_until_, play_from_ + from_seconds(beep.start_s + beep.pulse.duration_s()) + kAfterPulse);
+    }
+    v1::Message request;
+    v1::BeginRec& begin = *request.mutable_begin_rec();
+    begin.set_round(id_);
+    begin.set_play_from_ns(nanoseconds(play_from_));
+    begin.set_record_from_ns(nanoseconds(play_from_ - kBeforePulse));
+    begin.set_record_until_ns(nanoseconds(record_until_));
+    begin.set_hush(hush_);
+    for (std::size_t member = 0; member < members_.size(); ++member) {
+        require(member, request);
+    }
+}
+
+Task<void> Round::pulse(Slot slot) {
+    const RoomTime at = play_from_ + from_seconds(slot.front().start_s);
+    co_await wait_until(at - ahead_);
+
+    v1::Message message;
+    message.mutable_start_pulse()->set_round(id_);
+    message.mutable_start_pulse()->set_at_ns(nanoseconds(at - kBeforePulse));
+    tell_all(message);
+
+    double longest_s = 0;
+    for (const Beep& beep : slot) {
+        message.mutable_beep_pulse()->set_round(id_);
+        message.mutable_beep_pulse()->set_at_ns(nanoseconds(at));
+        *message.mutable_beep_pulse()->mutable_pulse() = to_message(beep.pulse);
+        require(beep.node, message);
+        longest_s = std::max(longest_s, beep.pulse.duration_s());
+    }
+
+    message.mutable_stop_pulse()->set_round(id_);
+    message.mutable_stop_pulse()->set_at_ns(nanoseconds(at + from_seconds(longest_s) + kAfterPulse));
+    tell_all(message);
+}
+
+Task<void> Round::wait_until(RoomTime time) {
+    for (RoomTime now = room_.clock().now(); now < time; now = room_.clock().now()) {
+        const bool anyone_left =
+            std::any_of(members_.begin(), members_.end(), [](const Member& member) { return member.node->online(); });
+        if (!audience_.waiting() || !anyone_left) {
+            stop_rec(true);
+            throw Error("cancelled",
+                        "The round was called off, since its operator or all its nodes left. Run it again.");
+        }
+        audience_.progress("Beeping", std::max(seconds(now - play_from_), 0.0) / seconds(record_until_ - play_from_));
+        co_await wait(room_.loop(), std::min<Duration>(time - now, 200ms));
+    }
+}
+
+void Round::stop_rec(bool discard) {
+    v1::Message request;
+    request.mutable_stop_rec()->set_round(id_);
+    request.mutable_stop_rec()->set_discard(discard);
+    for (std::size_t member = 0; member < members_.size(); ++member) {
+        require(member, request);
+    }
+}
+
+Task<void> Round::collect() {
+    // Time for what is still unsent to cross a shared network of 100 Mb/s.
+    const Duration deadline = 2 * kAnswerTime + (record_until_ - play_from_) * std::ssize(members_) / 100;
+    v1::Message request;
+    request.mutable_collect()->set_round(id_);
+    std::vector<std::pair<Member*, Pending<v1::Message>>> replies;
+    for (Member& member : members_) {
+        if (!member.absence) {
+            replies.emplace_back(&member, ask(room_.loop(), *member.node->bulk, request, deadline));
+        }
+    }
+    for (std::size_t index = 0; index < replies.size(); ++index) {
+        audience_.progress("Collecting the recordings",
+                           static_cast<double>(index) / static_cast<double>(replies.size()));
+        const v1::Message reply = co_await replies[index].second.get();
+        replies[index].first->collected = reply.collected();
+        if (!reply.has_collected()) {
+            leave_out(*replies[index].first, reply.failure());
+        }
+    }
+    collected_ = true;
+    Pending<std::exception_ptr> written(room_.loop());
+    spool_.flush(written.callback());
+    co_await finish(written);
+}
+
+void Round::require(std::size_t member, const v1::Message& request) {
+    if (!members_[member].absence) {
+        members_[member].node->control->request(request, kAnswerTime,
+                                                [weak = weak_from_this(), member](const v1::Message& reply) {
+                                                    const auto self = weak.lock();
+                                                    if (self && !reply.has_done()) {
+                                                        self->leave_out(self->members_[member], reply.failure());
+                                                    }
+                                                });
+    }
+}
+
+void Round::leave_out(Member& member, const v1::Failure& failure) {
+    if (member.absence || collected_) {
+        return;
+    }
+    member.absence = absence_for(failure);
+    log::warning("{} is left out of the round. {}", member.node->id(), *member.absence);
+    spool_.forget(member.node->id());
+    v1::Message notice;
+    notice.mutable_stop_rec()->set_round(id_);
+    notice.mutable_stop_rec()->set_discard(true);
+    member.node->control->request(notice, kAnswerTime, [](const v1::Message&) {});
+}
+
+void Round::tell_all(const v1::Message& notice) const {
+    const Frame frame = encode(notice);
+    for (const Member& member : members_) {
+        if (!member.absence) {
+            member.node->control->send(frame);
+        }
+    }
+}
+
+void Round::add_chunk(const Client& node, v1::RecordingChunk chunk) {
+    constexpr double kMostBytesPerS = 500e3;  // 192 kHz of noise
+    constexpr std::size_t kLeastChargeBytes = 1024;
+    const auto member =
+        std::find_if(members_.begin(), members_.end(), [&node](const Member& one) { return one.node.get() == &node; });
+    if (member == members_.end() || member->absence || chunk.round() != id_ || collected_) {
+        return;
+    }
+    chunk.DiscardUnknownFields();
+    chunk.set_node(node.id());
+    member->bytes += std::max(chunk.flac().size(), kLeastChargeBytes);
+    if (chunk.flac().size() < kMaxFrameBytes - kLeastChargeBytes &&
+        static_cast<double>(member->bytes) <= kMostBytesPerS * (1 + seconds(record_until_ - play_from_))) {
+        spool_.add(chunk);
+    }
+}
+
+v1::CaptureOffer Round::offer() const {
+    v1::CaptureOffer offer;
+    offer.set_round(id_);
+    offer.set_manifest_json(to_manifest(capture_));
+    offer.set_chunks(spool_.size());
+    return offer;
+}
+
+}  // namespace tutti

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <span>
+
+#include "common/capture/capture.h"
+#include "relay/calibration/awaiting.h"
+#include "relay/calibration/spool.h"
+#include "relay/room/room.h"
+
+namespace tutti {
+
+/// One node in one round.
+struct Member {
+    ClientPtr node;
+    v1::NodeStatus status;               ///< As it was when the round began.
+    std::optional<std::string> absence;  ///< Why it was left out.
+    v1::Collected collected;
+    std::size_t bytes = 0;
+};
+
+/// Whoever a round is run for.
+struct Audience {
+    std::function<void(const std::string& stage, double done)> progress = [](const std::string&, double) {};
+    /// A round that nobody waits for any more is called off.
+    std::function<bool()> waiting = [] { return true; };
+};
+
+/// Asks each node whether it is there, and gives those that have only just come a moment to find the time.
+Task<std::vector<Member>> ping(Loop& loop, std::vector<ClientPtr> nodes);
+
+/// Has the nodes play a capture's pulses and record them. A node that misses a deadline is left out, and the round goes
+/// on.
+class Round : public std::enable_shared_from_this<Round> {
+public:
+    /// `members` are in the order of the capture's nodes. With `hush`, sources are silent meanwhile.
+    Round(Room& room, std::vector<Member> members, Capture capture, bool hush,
+          const std::filesystem::path& spool_folder);
+
+    /// Throws `cancelled` or `unwritable_file`.
+    Task<void> run(Audience audience);
+
+    /// A chunk that is not of this round, or that is more than it can hold, is dropped.
+    void add_chunk(const Client& node, v1::RecordingChunk chunk);
+
+    [[nodiscard]] std::uint64_t id() const { return id_; }
+    [[nodiscard]] const std::vector<Member>& members() const { return members_; }
+    [[nodiscard]] v1::CaptureOffer offer() const;
+    [[nodiscard]] Spool& spool() { return spool_; }
+
+private:
+    using Slot = std::span<const Beep>;
+
+    void begin_rec();
+    Task<void> pulse(Slot slot);
+    void stop_rec(bool discard);
+    Task<void> collect();
+    Task<void> wait_until(RoomTime time);
+
+    /// Without waiting. If no Done comes in time, the member is left out.
+    void require(std::size_t member, const v1::Message& request);
+    void leave_out(Member& member, const v1::Failure& failure);
+    void tell_all(const v1::Message& notice) const;
+
+    Room& room_;
+    std::vector<Member> members_;
+    Capture capture_;
+    bool hush_;
+    std::uint64_t id_;
+    Spool spool_;
+    Audience audience_;
+    Duration ahead_{};
+    RoomTime play_from_;
+    RoomTime record_until_;
+    bool collected_ = false;
+};
+
+}  // namespace tutti

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <filesystem>
+#include <set>
+
+#include "common/base/files.h"
+#include "common/wire/channel.h"
+
+namespace tutti {
+
+/// Holds a round's recordings on disk. The file has no name, so they are gone with the spool, even after a crash.
+class Spool {
+public:
+    Spool(Loop& loop, std::filesystem::path folder);
+
+    void add(const v1::RecordingChunk& chunk);
+    void forget(const std::string& node);
+    [[nodiscard]] std::size_t size() const { return entries_.size(); }
+
+    /// Calls `done` once all that was added is written, with what went wrong or null.
+    void flush(std::function<void(std::exception_ptr)> done);
+    /// `done` gets the RecordingChunk, or a Failure. Throws `bad_request`.
+    void fetch(std::size_t index, std::function<void(const v1::Message&)> done);
+
+private:
+    struct Entry {
+        std::string node;
+        std::size_t offset;
+        std::size_t bytes;
+    };
+    /// Background thread only.
+    struct File {
+        std::filesystem::path folder;
+        Descriptor descriptor;
+        std::optional<Error> failure;
+
+        void append(const std::string& bytes);
+    };
+
+    Loop& loop_;
+    std::shared_ptr<File> file_;
+    std::vector<Entry> entries_;
+    std::size_t bytes_ = 0;
+};
+
+}  // namespace tutti

@@ -1,0 +1,61 @@
+#include <sys/resource.h>
+
+#include "common/base/files.h"
+#include "common/cli/daemon.h"
+#include "common/cli/program.h"
+#include "common/net/real_loop.h"
+#include "common/net/tls.h"
+#include "relay/relay.h"
+
+namespace tutti {
+namespace {
+
+/// A full room and its handshakes need more than the usual 1024.
+void allow_many_connections() {
+    rlimit files{};
+    if (::getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = std::max<rlim_t>(files.rlim_cur, std::min<rlim_t>(files.rlim_max, 4096));
+        ::setrlimit(RLIMIT_NOFILE, &files);
+    }
+}
+
+void serve(const Address& address, const std::filesystem::path& state_dir, const Upkeep& upkeep) {
+    allow_many_connections();
+    make_folder(state_dir, Readers::kOwner);
+    const Descriptor lock = lock_file(state_dir / "relay.lock");
+    RealLoop loop;
+    loop.catch_signals();
+    TlsListener listener(loop, address);  // first, so that whoever sees the tokens can connect
+    const Credentials credentials(state_dir);
+    Relay relay(loop, credentials, state_dir, upkeep);
+    listener.accept(credentials.key(),
+                    [&relay](std::shared_ptr<Connection> connection) { relay.accept(std::move(connection)); });
+    write_file(state_dir / "address", listener.address().text() + "\n");
+    log::info("Listening on {}, with its state in {}", listener.address().text(), state_dir.string());
+
+    const Timer wake = loop.every(250ms, [&relay, slept = HostClock::suspended()]() mutable {
+        if (const Duration before = std::exchange(slept, HostClock::suspended()); slept - before > 200ms) {
+            relay.begin_timeline();
+        }
+    });
+    loop.run_until([&loop] { return loop.interrupted(); });
+}
+
+}  // namespace
+}  // namespace tutti
+
+int main(int argc, char** argv) {
+    using namespace tutti;
+    return run_program("tutti-relay", [&] {
+        std::string listen = fmt::format(":{}", kDefaultPort);
+        std::filesystem::path state_dir = default_state_dir("relay");
+        Arguments arguments("tutti-relay", "Keeps one room's time and layout, and routes its sound.");
+        arguments.add("--listen", listen, "No host is every address; port 0 is a free one").value_name("HOST:PORT");
+        arguments.add("--state-dir", state_dir, "Where the key, the tokens and the layouts are kept");
+        bool manual = false;
+        arguments.flag("--manual", manual, "Beep only when an operator asks, and not when a node joins");
+        if (start_daemon(arguments, "tutti-relay", argc, argv)) {
+            serve(parse_address(listen), state_dir, {.automatic = !manual});
+        }
+    });
+}

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "relay/playback/stream.h"
+#include "relay/room/room.h"
+
+namespace tutti {
+
+/// What plays, where, and for whom. Anyone may edit it, and all followers are told; a source's owner then pans it.
+/// A request that makes no sense throws `bad_request`, and one for a source that is not there `no_source`.
+class SourceTable {
+public:
+    explicit SourceTable(Room& room) : room_(room) {}
+
+    /// Throws `no_layout` or `too_many_sources`.
+    v1::Source open(const Client& owner, v1::Source source);
+    v1::Source edit(const v1::EditSource& edit);
+    /// Fades them out, and returns them.
+    v1::SourceList stop(const v1::StopSource& stop);
+    void stop_all_of(const Client& owner);
+    [[nodiscard]] v1::Message list() const;
+
+    /// These two do nothing for a source that has just been stopped, or that is someone else's.
+    void add_block(const Client& owner, const v1::Message& message);
+    void pan(const Client& owner, const v1::Pan& pan);
+
+private:
+    struct Entry {
+        v1::Source source;
+        const Client* owner;
+        Stream stream;
+    };
+
+    Entry& entry_of(std::uint32_t id);
+    Stream* stream_of(const Client& owner, std::uint32_t id);
+    v1::SourceList stop_if(const std::function<bool(const Entry&)>& chosen);
+
+    Room& room_;
+    std::map<std::uint32_t, Entry> entries_;
+    std::uint32_t highest_id_ = 0;
+};
+
+}  // namespace tutti

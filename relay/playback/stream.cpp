@@ -1,0 +1,90 @@
+#include "relay/playback/stream.h"
+
+#include <limits>
+
+#include "common/time/room_frames.h"
+#include "common/wire/limits.h"
+
+namespace tutti {
+namespace {
+
+constexpr std::int64_t kForEver = std::numeric_limits<std::int64_t>::max();
+/// An amplitude of -80 dB counts as none.
+constexpr float kInaudible = 1e-4F;
+
+}  // namespace
+
+void Stream::add_block(const v1::Message& message, std::int64_t frame_now) {
+    const std::int64_t index = message.audio_block().index();
+    const std::int64_t oldest = (frame_now - room_frames(kMaxDelayS)) / kBlockFrames;
+    const std::int64_t newest = (frame_now + room_frames(kMaxLeadS)) / kBlockFrames + 1;
+    while (!unplayed_.empty() && unplayed_.front().index < oldest) {
+        unplayed_.pop_front();
+    }
+    if (index < oldest || index > newest || (!unplayed_.empty() && index <= unplayed_.back().index)) {
+        return;
+    }
+    v1::Message notice;
+    *notice.mutable_audio_block() = message.audio_block();
+    unplayed_.push_back({index, encode(notice)});
+    for (auto& [id, listener] : listeners_) {
+        catch_up(listener);
+    }
+}
+
+void Stream::catch_up(Listener& listener) const {
+    Channel& bulk = *listener.node->bulk;
+    auto block = std::partition_point(unplayed_.begin(), unplayed_.end(),
+                                      [&](const Kept& kept) { return kept.index < listener.next_block; });
+    for (; block != unplayed_.end() && (block->index - 2) * kBlockFrames < listener.audible_until &&
+           bulk.connection().queued_bytes() < kMaxBulkQueueBytes;
+         ++block) {
+        bulk.send(block->frame);
+        listener.next_block = block->index + 1;
+    }
+}
+
+void Stream::pan(const v1::Pan& pan, const Roster& roster) {
+    std::erase_if(listeners_, [](const auto& entry) { return !entry.second.node->online(); });
+    std::map<std::string_view, const v1::Pan::Feed*> feeds;
+    for (const v1::Pan::Feed& feed : pan.feeds()) {
+        const ClientPtr node = std::abs(feed.amplitude()) >= kInaudible ? roster.node(feed.node()) : nullptr;
+        if (node) {
+            feeds[feed.node()] = &feed;
+            listeners_.try_emplace(feed.node(), Listener{node});
+        }
+    }
+    for (auto& [id, listener] : listeners_) {
+        const auto feed = feeds.find(id);
+        ramp(listener, pan, feed != feeds.end() ? *feed->second : v1::Pan::Feed::default_instance());
+    }
+}
+
+void Stream::ramp(Listener& listener, const v1::Pan& pan, const v1::Pan::Feed& feed) const {
+    if (feed.amplitude() == 0 && listener.audible_until <= pan.first_frame()) {
+        return;
+    }
+    listener.audible_until = feed.amplitude() != 0 ? kForEver : pan.first_frame() + pan.frames();
+    v1::Message message;
+    v1::Ramp& ramp = *message.mutable_ramp();
+    ramp.set_source(source_);
+    ramp.set_first_frame(pan.first_frame());
+    ramp.set_frames(pan.frames());
+    ramp.set_amplitude(feed.amplitude());
+    ramp.set_delay_s(feed.delay_s());
+    listener.node->control->send(message);
+    catch_up(listener);
+}
+
+void Stream::end(std::int64_t first_frame, std::uint32_t frames) const {
+    v1::Message message;
+    message.mutable_end_source()->set_source(source_);
+    message.mutable_end_source()->set_first_frame(first_frame);
+    message.mutable_end_source()->set_frames(frames);
+    const Frame frame = encode(message);
+    for (const auto& [id, listener] : listeners_) {
+        listener.node->control->send(frame);
+    }
+}
+
+}  // namespace tutti

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <deque>
+
+#include "relay/room/roster.h"
+
+namespace tutti {
+
+/// Carries one source's audio and ramps to the nodes.
+///
+/// A block is encoded once, and goes only to nodes in which the source is audible. Unplayed blocks are kept for a node
+/// that joins or becomes audible. A node that falls behind loses blocks, and holds up nobody.
+class Stream {
+public:
+    explicit Stream(std::uint32_t source) : source_(source) {}
+
+    /// `message` holds an AudioBlock. Blocks come in order, and others are dropped, as are those already past.
+    void add_block(const v1::Message& message, std::int64_t frame_now);
+    void pan(const v1::Pan& pan, const Roster& roster);
+    void end(std::int64_t first_frame, std::uint32_t frames) const;
+
+private:
+    struct Listener {
+        ClientPtr node;
+        std::int64_t audible_until = 0;  ///< A room frame.
+        std::int64_t next_block = 0;
+    };
+    struct Kept {
+        std::int64_t index;
+        Frame frame;
+    };
+
+    void ramp(Listener& listener, const v1::Pan& pan, const v1::Pan::Feed& feed) const;
+    void catch_up(Listener& listener) const;
+
+    std::uint32_t source_;
+    std::deque<Kept> unplayed_;
+    std::map<std::string, Listener> listeners_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,192 @@
+#include "relay/relay.h"
+
+#include "common/base/log.h"
+#include "common/wire/limits.h"
+
+namespace tutti {
+namespace {
+
+constexpr Duration kWatchPeriod = 250ms;
+
+/// Throws `unknown_message` for what no client may send.
+bool allows(v1::Role role, v1::Message::BodyCase kind) {
+    switch (kind) {
+        case v1::Message::kClockPing:
+            return true;
+        case v1::Message::kNodeStatus:
+        case v1::Message::kRecordingChunk:
+            return role == v1::ROLE_NODE;
+        case v1::Message::kProgress:
+            return role == v1::ROLE_COMPUTE;
+        case v1::Message::kFetchChunk:
+            return role != v1::ROLE_NODE;
+        case v1::Message::kGetRoom:
+        case v1::Message::kCalibrate:
+        case v1::Message::kGetLayout:
+        case v1::Message::kSetLayout:
+        case v1::Message::kOpenSource:
+        case v1::Message::kEditSource:
+        case v1::Message::kStopSource:
+        case v1::Message::kGetSources:
+        case v1::Message::kAudioBlock:
+        case v1::Message::kPan:
+            return role == v1::ROLE_OPERATOR;
+        default:
+            throw unknown_message();
+    }
+}
+
+std::string name_of(const Client& client) {
+    return fmt::format("{} at {}", client.role == v1::ROLE_NODE ? client.id() : role_name(client.role), client.address);
+}
+
+log::Level news_of(const Client& client) {
+    return client.role == v1::ROLE_OPERATOR ? log::Level::kDebug : log::Level::kInfo;
+}
+
+}  // namespace
+
+Relay::Relay(Loop& loop, const Credentials& credentials, const std::filesystem::path& state_dir, const Upkeep& upkeep)
+    : room_(loop, LayoutStore(state_dir / "layouts")),
+      door_(loop, credentials, [this](const ClientPtr& client) { admit(client); }),
+      sources_(room_),
+      calibrator_(room_, state_dir, upkeep),
+      watch_(loop.every(kWatchPeriod, [this] { drop_the_silent(); })) {
+    door_.begin_timeline(room_.clock().timeline());
+}
+
+Relay::~Relay() {
+    for (const ClientPtr& client : room_.roster().clients()) {
+        client->control->close();
+        client->bulk->close();
+    }
+}
+
+void Relay::begin_timeline() {
+    for (const ClientPtr& client : std::vector(room_.roster().clients())) {
+        drop(client, Error("disconnected", "it was suspended"));
+    }
+    room_.clock().begin_timeline();
+    door_.begin_timeline(room_.clock().timeline());
+}
+
+void Relay::admit(const ClientPtr& client) {
+    if (const ClientPtr replaced = room_.roster().check(*client)) {
+        drop(replaced,
+             Error("replaced",
+                   "Another node with this name and key has connected. Are two machines clones of one disk?"));
+    }
+    room_.roster().add(client);
+    for (Channel* channel : {client->control.get(), client->bulk.get()}) {
+        const std::weak_ptr weak = client;  // the roster holds it for as long as its channels are open
+        channel->set_handlers(
+            {.message = [this, weak, channel](const v1::Message& message) { receive(weak.lock(), *channel, message); },
+             .closed = [this, weak](const Error& cause) { drop(weak.lock(), cause); }});
+    }
+    log::write(news_of(*client), name_of(*client) + " joined");
+    if (client->role != v1::ROLE_OPERATOR) {
+        room_.changed();
+    }
+}
+
+void Relay::drop(const ClientPtr& client, const Error& cause) {
+    log::write(cause.code() == "disconnected" ? news_of(*client) : log::Level::kWarning,
+               name_of(*client) + " left: " + cause.what());
+    client->control->refuse(cause);
+    client->bulk->refuse(cause);
+    room_.roster().remove(*client);
+    sources_.stop_all_of(*client);
+    if (client->role != v1::ROLE_OPERATOR) {
+        room_.changed();
+    }
+}
+
+void Relay::drop_the_silent() {
+    const HostTime now = room_.loop().now();
+    if (now - std::exchange(watched_, now) > 4 * kWatchPeriod) {
+        return;  // the relay itself was held up, and has yet to read what came meanwhile
+    }
+    for (const ClientPtr& client : std::vector(room_.roster().clients())) {
+        const bool node = client->role == v1::ROLE_NODE;
+        const Duration limit = node ? kNodeSilence : kClientSilence;
+        const std::size_t unread =
+            client->control->connection().queued_bytes() + client->bulk->connection().queued_bytes();
+        if (now - client->control->last_heard() > limit) {
+            drop(client, Error("timeout", "nothing came from this client for {} s", seconds(limit)));
+        } else if (unread > (node ? 2 * kMaxBulkQueueBytes : 2 * kMaxDocumentBytes)) {
+            drop(client, Error("too_slow", "The client has left {} bytes unread.", unread));
+        }
+    }
+}
+
+void Relay::receive(const ClientPtr& client, Channel& channel, const v1::Message& message) {
+    if (!allows(client->role, message.body_case())) {
+        throw Error("wrong_role", "A {} token does not allow this request.", role_name(client->role));
+    }
+    switch (message.body_case()) {
+        case v1::Message::kClockPing: {
+            v1::Message pong;
+            pong.mutable_clock_pong()->set_host_ns(message.clock_ping().host_ns());
+            pong.mutable_clock_pong()->set_room_ns(room_.clock().now().time_since_epoch().count());
+            pong.set_reply_to(message.request());
+            channel.send(pong);
+            return;
+        }
+        case v1::Message::kFetchChunk:
+            calibrator_.fetch_chunk(channel, message);
+            return;
+        case v1::Message::kNodeStatus:
+            room_.note_status(*client, message.node_status());
+            break;
+        case v1::Message::kRecordingChunk:
+            calibrator_.add_chunk(*client, message.recording_chunk());
+            break;
+        case v1::Message::kProgress:
+            calibrator_.note_progress(message.progress());
+            break;
+        default:
+            serve_operator(client, channel, message);
+            return;
+    }
+    channel.reply(message.request(), done_message());
+}
+
+void Relay::serve_operator(const ClientPtr& client, Channel& channel, const v1::Message& message) {
+    v1::Message reply = done_message();
+    switch (message.body_case()) {
+        case v1::Message::kAudioBlock:
+            sources_.add_block(*client, message);
+            break;
+        case v1::Message::kPan:
+            sources_.pan(*client, message.pan());
+            break;
+        case v1::Message::kGetRoom:
+            client->follows = client->follows || message.get_room().follow();
+            reply = room_.state();
+            break;
+        case v1::Message::kGetLayout:
+            reply.mutable_layout_document()->set_json(room_.required_layout().json);
+            break;
+        case v1::Message::kOpenSource:
+            *reply.mutable_source() = sources_.open(*client, message.open_source().source());
+            break;
+        case v1::Message::kEditSource:
+            *reply.mutable_source() = sources_.edit(message.edit_source());
+            break;
+        case v1::Message::kStopSource:
+            *reply.mutable_source_list() = sources_.stop(message.stop_source());
+            break;
+        case v1::Message::kGetSources:
+            reply = sources_.list();
+            break;
+        case v1::Message::kCalibrate:
+        case v1::Message::kSetLayout:
+            calibrator_.serve(client, message);
+            return;
+        default:
+            throw unknown_message();
+    }
+    channel.reply(message.request(), std::move(reply));
+}
+
+}  // namespace tutti

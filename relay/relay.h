@@ -1,0 +1,37 @@
+#pragma once
+
+#include "relay/access/door.h"
+#include "relay/calibration/calibrator.h"
+#include "relay/playback/source_table.h"
+
+namespace tutti {
+
+/// One room's relay: it lets clients in, and hands each message that their role allows to its part. Loop thread only.
+class Relay {
+public:
+    Relay(Loop& loop, const Credentials& credentials, const std::filesystem::path& state_dir, const Upkeep& upkeep);
+    Relay(const Relay&) = delete;
+    Relay& operator=(const Relay&) = delete;
+    ~Relay();
+
+    void accept(std::shared_ptr<Connection> connection) { door_.knock(std::move(connection)); }
+
+    /// For after a suspend, during which room time stood still. Every client comes back and finds the time anew.
+    void begin_timeline();
+
+private:
+    void admit(const ClientPtr& client);
+    void drop(const ClientPtr& client, const Error& cause);
+    void drop_the_silent();
+    void receive(const ClientPtr& client, Channel& channel, const v1::Message& message);
+    void serve_operator(const ClientPtr& client, Channel& channel, const v1::Message& message);
+
+    Room room_;
+    Door door_;
+    SourceTable sources_;
+    Calibrator calibrator_;
+    Timer watch_;
+    HostTime watched_;
+};
+
+}  // namespace tutti

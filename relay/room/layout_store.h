@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+
+#include "common/layout/layout.h"
+
+namespace tutti {
+
+/// A layout, with the JSON that is stored and sent. Making one takes a while in a large room, so do it off the loop.
+struct StoredLayout {
+    explicit StoredLayout(Layout value);
+
+    Layout layout;
+    std::string json;
+};
+
+/// The room's last layouts, as numbered files of which the highest holds. It waits for the disk.
+class LayoutStore {
+public:
+    explicit LayoutStore(std::filesystem::path folder) : folder_(std::move(folder)) {}
+
+    /// Null if there is none. A damaged file is passed over with a warning. Throws `newer_format`.
+    [[nodiscard]] std::shared_ptr<const StoredLayout> load() const;
+    /// Throws `unwritable_file`, and then nothing has changed.
+    void save(const StoredLayout& layout) const;
+
+private:
+    /// Highest first.
+    [[nodiscard]] std::vector<long> numbers() const;
+    [[nodiscard]] std::filesystem::path path_of(long number) const;
+
+    std::filesystem::path folder_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,163 @@
+#include "relay/room/room.h"
+
+#include <set>
+
+#include "common/base/decibel.h"
+#include "common/wire/points.h"
+
+namespace tutti {
+namespace {
+
+double output_latency_s(const LayoutNode* place) {
+    return place != nullptr && place->latency ? place->latency->output_s : 0;
+}
+
+/// Every speaker is turned down to the quietest that takes part, so that none is overdriven.
+double trim(const Layout& layout, const LayoutNode& place) {
+    double quietest_db = place.speaker_gain_db.value_or(0);
+    for (const LayoutNode& other : layout.nodes) {
+        if (other.position_m && other.speaker_gain_db && !other.too_quiet) {
+            quietest_db = std::min(quietest_db, *other.speaker_gain_db);
+        }
+    }
+    return amplitude_from_db(quietest_db - place.speaker_gain_db.value_or(0));
+}
+
+const char* state_of(const Client* node, const LayoutNode* place) {
+    if (node == nullptr || !node->online()) {
+        return "offline";
+    }
+    if (!node->status.in_time()) {
+        return "syncing";
+    }
+    if (place == nullptr || !place->position_m) {
+        return "unplaced";
+    }
+    if (place->too_quiet) {
+        return "too_quiet";
+    }
+    return place->latency && place->latency->stream == node->status.stream() ? "ready" : "unverified";
+}
+
+}  // namespace
+
+Room::Room(Loop& loop, LayoutStore store)
+    : loop_(loop), clock_(loop), store_(std::move(store)), stored_(store_.load()) {}
+
+const StoredLayout& Room::required_layout() const {
+    if (!stored_) {
+        throw Error("no_layout", "The room has no layout yet. Run `tutti calibrate` first.");
+    }
+    return *stored_;
+}
+
+void Room::replace_layout(Layout layout, std::function<void(std::exception_ptr)> done) {
+    const auto result = std::make_shared<std::shared_ptr<const StoredLayout>>();
+    loop_.offload(
+        [store = store_, result, layout = std::move(layout)]() mutable {
+            *result = std::make_shared<const StoredLayout>(std::move(layout));
+            store.save(**result);
+        },
+        [this, result, done = std::move(done)](const std::exception_ptr& error) {
+            if (!error) {
+                stored_ = *result;
+                for (const ClientPtr& node : roster_.with_role(v1::ROLE_NODE)) {
+                    tune(*node);
+                }
+                changed();
+            }
+            done(error);
+        });
+}
+
+void Room::note_status(Client& node, const v1::NodeStatus& status) {
+    constexpr double kLongestCardLeadS = 1;
+    constexpr std::size_t kLongestName = 256;
+    if (status.device().size() > kLongestName || status.stream().size() > kLongestName ||
+        !std::isfinite(status.card_lead_s())) {
+        throw Error("bad_request",
+                    "A node's device and stream have names of at most {} bytes, and its lead is a number.",
+                    kLongestName);
+    }
+    const v1::NodeStatus before = std::exchange(node.status, status);
+    const double lead_s = std::clamp(status.card_lead_s(), 0.0, kLongestCardLeadS);
+    const bool same_lead = std::abs(lead_s - before.card_lead_s()) < 0.003;
+    node.status.set_card_lead_s(same_lead ? before.card_lead_s() : lead_s);
+    if (status.stream() != before.stream()) {
+        tune(node);
+    }
+    if (!same_lead || status.in_time() != before.in_time() || status.stream() != before.stream()) {
+        changed();
+    }
+}
+
+void Room::changed() {
+    if (!announcement_) {
+        announcement_ = loop_.after(10ms, [this] {
+            announcement_.reset();
+            roster_.tell_followers(state());
+        });
+    }
+}
+
+const LayoutNode* Room::place_of(const std::string& id) const {
+    return stored_ ? stored_->layout.find(id) : nullptr;
+}
+
+double Room::lead_s(const Client& node) const {
+    return node.status.card_lead_s() + output_latency_s(place_of(node.id()));
+}
+
+double Room::slowest_lead_s() const {
+    double slowest_s = 0;
+    for (const ClientPtr& node : roster_.with_role(v1::ROLE_NODE)) {
+        slowest_s = std::max(slowest_s, lead_s(*node));
+    }
+    return slowest_s;
+}
+
+void Room::tune(const Client& node) const {
+    const LayoutNode* place = place_of(node.id());
+    v1::Message message;
+    message.mutable_tuning()->set_output_latency_s(output_latency_s(place));
+    message.mutable_tuning()->set_gain(place != nullptr ? trim(stored_->layout, *place) : 1);
+    node.control->send(message);
+}
+
+void Room::describe(const std::string& id, const Client* node, v1::RoomState::Node& row) const {
+    const LayoutNode* place = place_of(id);
+    row.set_id(id);
+    row.set_state(state_of(node, place));
+    row.set_playable(row.state() == "ready" || row.state() == "unverified");
+    if (place != nullptr && place->position_m) {
+        *row.mutable_position() = to_message(*place->position_m);
+    }
+    if (node != nullptr && node->online()) {
+        row.set_online(true);
+        row.set_lead_s(lead_s(*node));
+        *row.mutable_status() = node->status;
+        row.set_address(node->address);
+        row.set_version(node->version);
+    }
+}
+
+v1::Message Room::state() const {
+    v1::Message message;
+    v1::RoomState& state = *message.mutable_room_state();
+    std::map<std::string, ClientPtr> nodes = roster_.nodes();
+    if (stored_) {
+        state.set_has_layout(true);
+        state.set_oriented(stored_->layout.oriented);
+        state.set_temperature_c(stored_->layout.temperature_c);
+        for (const LayoutNode& place : stored_->layout.nodes) {
+            nodes.try_emplace(place.id);
+        }
+    }
+    for (const auto& [id, node] : nodes) {
+        describe(id, node.get(), *state.add_nodes());
+    }
+    state.set_workers(roster_.with_role(v1::ROLE_COMPUTE).size());
+    return message;
+}
+
+}  // namespace tutti

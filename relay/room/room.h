@@ -1,0 +1,49 @@
+#pragma once
+
+#include "relay/room/layout_store.h"
+#include "relay/room/room_clock.h"
+#include "relay/room/roster.h"
+
+namespace tutti {
+
+/// Who is present, where each stands, and what time it is. It keeps nodes and followers told.
+class Room {
+public:
+    /// Loads the stored layout, so it waits for the disk.
+    Room(Loop& loop, LayoutStore store);
+
+    [[nodiscard]] Loop& loop() const { return loop_; }
+    [[nodiscard]] RoomClock& clock() { return clock_; }
+    [[nodiscard]] Roster& roster() { return roster_; }
+
+    /// Null before the first round.
+    [[nodiscard]] const std::shared_ptr<const StoredLayout>& stored() const { return stored_; }
+    /// Throws `no_layout`.
+    [[nodiscard]] const StoredLayout& required_layout() const;
+    /// The layout takes effect once it is on disk. `done` gets what went wrong, or null.
+    void replace_layout(Layout layout, std::function<void(std::exception_ptr)> done);
+
+    /// Throws `bad_request`.
+    void note_status(Client& node, const v1::NodeStatus& status);
+    /// Tells the followers soon, once for any number of calls.
+    void changed();
+
+    [[nodiscard]] v1::Message state() const;
+    /// How long before it sounds the slowest node needs a frame.
+    [[nodiscard]] double slowest_lead_s() const;
+
+private:
+    [[nodiscard]] const LayoutNode* place_of(const std::string& id) const;
+    [[nodiscard]] double lead_s(const Client& node) const;
+    void describe(const std::string& id, const Client* node, v1::RoomState::Node& row) const;
+    void tune(const Client& node) const;
+
+    Loop& loop_;
+    RoomClock clock_;
+    Roster roster_;
+    LayoutStore store_;
+    std::shared_ptr<const StoredLayout> stored_;
+    Timer announcement_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "common/time/room_frames.h"
+#include "common/wire/loop.h"
+
+namespace tutti {
+
+/// Room time: the relay's host clock, from a random origin.
+class RoomClock {
+public:
+    explicit RoomClock(const Loop& loop) : loop_(loop) { begin_timeline(); }
+
+    /// Makes every earlier room time void.
+    void begin_timeline();
+
+    [[nodiscard]] RoomTime now() const { return origin_ + (loop_.now() - began_); }
+    [[nodiscard]] std::int64_t frame_now() const { return room_frame(now()); }
+    [[nodiscard]] std::uint64_t timeline() const { return timeline_; }
+
+private:
+    const Loop& loop_;
+    HostTime began_;
+    RoomTime origin_;
+    std::uint64_t timeline_ = 0;
+};
+
+}  // namespace tutti

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "common/wire/channel.h"
+
+namespace tutti {
+
+/// One program that has come in.
+struct Client {
+    v1::Role role = v1::ROLE_UNSPECIFIED;
+    std::string address;
+    std::string version;
+    v1::NodeIdentity identity;
+    std::shared_ptr<Channel> control;
+    std::shared_ptr<Channel> bulk;
+    v1::NodeStatus status;
+    bool follows = false;  ///< It is told of each change in the room.
+
+    [[nodiscard]] const std::string& id() const { return identity.id(); }
+    [[nodiscard]] bool online() const { return control->is_open(); }
+};
+
+using ClientPtr = std::shared_ptr<Client>;
+
+/// Who is present.
+class Roster {
+public:
+    /// The node that a newcomer replaces, because it is the same machine come back; or null.
+    /// Throws `bad_name`, `name_taken` or `room_full` if the newcomer may not join.
+    [[nodiscard]] ClientPtr check(const Client& newcomer) const;
+    void add(const ClientPtr& client);
+    void remove(const Client& client);
+
+    [[nodiscard]] const std::vector<ClientPtr>& clients() const { return clients_; }
+    [[nodiscard]] std::vector<ClientPtr> with_role(v1::Role role) const;
+    /// By id. A node that has left stays here, offline, until the space is needed.
+    [[nodiscard]] const std::map<std::string, ClientPtr>& nodes() const { return nodes_; }
+    /// Null unless that node is online.
+    [[nodiscard]] ClientPtr node(const std::string& id) const;
+
+    void tell_followers(const v1::Message& message) const;
+
+private:
+    std::vector<ClientPtr> clients_;
+    std::map<std::string, ClientPtr> nodes_;
+};
+
+}  // namespace tutti

@@ -33,6 +33,12 @@ std::optional<double> heading_unit(std::string_view heading, const std::string& 
     return size || !unit.starts_with("in") ? size : unit_size(quantity, unit.substr(2));
 }
 
+/// As in `x (px)`.
+bool has_brackets_after(std::string_view heading, const std::string& name) {
+    return heading.find_first_of(")]") + 1 == heading.size() &&
+           letters_of(heading.substr(0, heading.find_first_of("(["))) == name;
+}
+
 bool says_nothing(std::string_view cell) {
     return cell.find_first_not_of("-:") == std::string_view::npos;
 }
@@ -63,8 +69,7 @@ std::optional<Table::Place> Table::find_column(const Record& header, const Colum
             }
             if (unit) {
                 place = Place{index, *unit};
-            } else if (column.quantity != Quantity::kText &&
-                       letters_of(heading.substr(0, heading.find_first_of("(["))) == name) {
+            } else if (column.quantity != Quantity::kText && has_brackets_after(heading, name)) {
                 throw line_error(header.line, fmt::format("\"{}\" has a unit that is not known. Convert the column to "
                                                           "metres, seconds or a plain number.",
                                                           shown(heading)));
@@ -77,33 +82,32 @@ std::optional<Table::Place> Table::find_column(const Record& header, const Colum
     return std::nullopt;
 }
 
-std::pair<RecordReader, Record> Table::find_header(std::string_view text) {
-    std::vector<std::string> wanted;
+std::vector<std::string> Table::place_columns(const Record& header) {
+    std::vector<std::string> missing;
+    places_.clear();
     for (const Column& column : columns_) {
-        if (column.required) {
-            wanted.push_back(column.names.front());
+        places_.push_back(find_column(header, column));
+        if (column.required && !places_.back()) {
+            missing.push_back(column.names.front());
         }
     }
+    return missing;
+}
+
+std::pair<RecordReader, Record> Table::find_header(std::string_view text) {
+    const std::vector<std::string> wanted = place_columns({});
     std::vector<std::string> fewest_missing = wanted;
     for (const char separator : {',', ';', '\t', '|', ' '}) {
         RecordReader reader(text, separator);
         for (int tried = 0; tried <= kMaxTitleLines; ++tried) {
-            const auto record = reader.next();
-            if (!record || record->cells.size() < wanted.size() - 1) {
-                continue;
-            }
-            std::vector<std::string> missing;
-            places_.clear();
-            for (const Column& column : columns_) {
-                places_.push_back(record->cells.size() > 1 ? find_column(*record, column) : std::nullopt);
-                if (column.required && !places_.back()) {
-                    missing.push_back(column.names.front());
-                }
-            }
+            const Record record = reader.next().value_or(Record{});
+            std::vector<std::string> missing = place_columns(record);
             if (missing.empty()) {
-                return {reader, *record};
+                return {reader, record};
             }
-            fewest_missing = missing.size() < fewest_missing.size() ? missing : fewest_missing;
+            if (missing.size() < fewest_missing.size()) {
+                fewest_missing = std::move(missing);
+            }
         }
     }
     throw Error("bad_table", "{} has no column headed {}. Begin the table with a line that names {}.", origin_,

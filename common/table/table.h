@@ -49,6 +49,8 @@ private:
     };
 
     [[nodiscard]] std::optional<Place> find_column(const Record& header, const Column& column) const;
+    /// Takes the record as the header, and gives the required columns that it lacks.
+    std::vector<std::string> place_columns(const Record& header);
     std::pair<RecordReader, Record> find_header(std::string_view text);
     void read_rows(RecordReader reader, const Record& header);
     /// True if the row holds the units of the columns above it.

@@ -32,6 +32,7 @@ TEST(Table, ReadsTheSameRowHoweverItWasSaved) {
              "\"id\",\"x\"\n# a comment\n \"Zoë\" , \"-1,5\"\n",
              "```csv\nid,x\n,[cm]\nZoë,-150\n```\n",
              "| id | x |\n|:--|--:|\n| Zoë | -1.5 |\n",
+             "X (mm);note, if any;id\n-1500;;Zoë",
              "id   x\nZoë  -1.5\n",
              "id,note,X in metres\nZo\xeb,\"two\nlines, \"\"quoted\"\"\",-150 cm\n",
          }) {

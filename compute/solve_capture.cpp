@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
+#include "common/base/error.h"
 #include "common/base/parallel.h"
 #include "compute/published/solve_published.h"
 #include "compute/solve/outcome.h"
@@ -14,8 +15,19 @@ namespace {
 
 constexpr double kUsualSelfDistanceM = 0.15;
 /// Of a self distance that someone gave, and of the usual one.
-constexpr double kGivenSigmaM = 0.01;
+constexpr double kGivenSigmaM = 0.005;
 constexpr double kUsualSigmaM = 0.03;
+
+void check_options(const SolveOptions& options) {
+    const double self_distance_m = options.self_distance_m.value_or(0);
+    if ((options.dimensions != 2 && options.dimensions != 3) ||
+        !(options.temperature_c >= kColdestC && options.temperature_c <= kHottestC) ||
+        !(self_distance_m >= 0 && self_distance_m <= kMaxSelfDistanceM)) {
+        throw Error(kUsage,
+                    "A solve takes 2 or 3 dimensions, {} to {} C and a self distance of 0 to {} m. Change them.",
+                    kColdestC, kHottestC, kMaxSelfDistanceM);
+    }
+}
 
 void report(const SolveOptions& options, const std::string& stage, double done) {
     if (options.progress) {
@@ -97,6 +109,7 @@ Layout solve_default(const std::filesystem::path& folder, const Capture& capture
 }  // namespace
 
 Layout solve_capture(const std::filesystem::path& folder, const SolveOptions& options) {
+    check_options(options);
     const Capture capture = read_capture(folder);
     if (capture.method == Method::kPublished) {
         return solve_published(folder, capture, options);

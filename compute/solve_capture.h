@@ -10,6 +10,9 @@
 
 namespace tutti {
 
+inline constexpr double kColdestC = -40;
+inline constexpr double kHottestC = 60;
+
 struct SolveOptions {
     double temperature_c = 20;
     /// From speaker to microphone, for every node. If empty: what the capture says of each node, or else 0.15 m.
@@ -25,7 +28,7 @@ struct SolveOptions {
 };
 
 /// Finds every node of a capture folder. A node that cannot be placed has no position and a warning.
-/// Throws only if the folder is no capture.
+/// Throws only if the folder is no capture, or an option is out of range.
 Layout solve_capture(const std::filesystem::path& folder, const SolveOptions& options);
 
 }  // namespace tutti

@@ -14,4 +14,4 @@ endfunction()
 
 add_subdirectory(common)
 add_subdirectory(controller)
-add_subdirectory(compute/published)
+add_subdirectory(compute)

@@ -6,6 +6,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "compute/statistics.h"
+
 namespace tutti {
 namespace {
 
@@ -14,6 +16,31 @@ constexpr double kPi = std::numbers::pi;
 /// In chip rates from the carrier. The soft edge keeps a peak's skirt low, and leaves out the noise of voices and fans.
 constexpr double kFlatTo = 0.45;
 constexpr double kSilentFrom = 0.8;
+
+/// Turns down the whine of a projector or a power supply: any few bins that stand far above all those around them.
+void quieten_tones(std::span<Complex> bins) {
+    constexpr std::size_t kGroup = 32;
+    constexpr std::size_t kStretch = 24;
+    constexpr double kHighest = 8;
+    std::vector<double> powers(bins.size() / kGroup);
+    for (std::size_t group = 0; group < powers.size(); ++group) {
+        const auto own = bins.subspan(group * kGroup, kGroup);
+        powers[group] = std::transform_reduce(own.begin(), own.end(), 0.0F, std::plus<>(), power_of);
+    }
+    std::vector<double> usual;
+    for (std::size_t first = 0; first + kStretch <= powers.size(); first += kStretch) {
+        usual.push_back(median({&powers[first], &powers[first] + kStretch}));
+    }
+    for (std::size_t group = 0; group < powers.size() && usual.size() >= 3; ++group) {
+        const std::size_t middle = std::clamp<std::size_t>(group / kStretch, 1, usual.size() - 2);
+        const double limit = kHighest * std::max({usual[middle - 1], usual[middle], usual[middle + 1]});
+        if (powers[group] > limit) {
+            for (Complex& bin : bins.subspan(group * kGroup, kGroup)) {
+                bin *= static_cast<float>(std::sqrt(limit / kHighest / powers[group]));
+            }
+        }
+    }
+}
 
 /// Overlap-save in blocks of whole seconds, which hold a whole number of samples at both rates.
 class Converter {
@@ -42,6 +69,7 @@ public:
     /// Appends all of the block but its two margins.
     void convert(const RealBuffer& block, ComplexBuffer& result) {
         forward_.forward(block, spectrum_);
+        quieten_tones(std::span(spectrum_).subspan(std::min<std::size_t>(first_bin_, spectrum_.size()), gains_.size()));
         // The carrier's phase at the block's start, which joins it to the block before.
         const double turns = static_cast<double>(start_ticks_ * centre_hz_ % ticks_per_s_) / ticks_per_s_;
         const Complex turn = std::polar(1.0F, static_cast<float>(-2 * kPi * turns));

@@ -15,6 +15,7 @@ constexpr int kHighestRateHz = 768000;
 /// How far apart two speakers' latencies may be, with room for the noise floor before an arrival.
 constexpr double kLatencySpreadS = 0.56;
 constexpr double kLongestFlightS = 0.15;
+constexpr double kUsualStepS = 0.07;  ///< More than most drops, and than the drift between two beeps.
 constexpr double kSureSnr = 30;
 constexpr std::size_t kWitnesses = 4;
 
@@ -80,6 +81,26 @@ public:
         return std::nullopt;
     }
 
+    /// A node's next beep is sought first where its last one was heard, which takes a third of the work.
+    std::vector<std::vector<Arrival>> all_arrivals(Delays delays) {
+        std::vector<std::vector<Arrival>> all(capture_.beeps.size());
+        std::vector<std::optional<double>> last_delays_s(capture_.nodes.size());
+        for (std::size_t index = 0; index < all.size(); ++index) {
+            const Beep& beep = capture_.beeps[index];
+            std::optional<double>& last_s = last_delays_s[beep.node];
+            if (last_s) {
+                all[index] = arrivals(index, {*last_s - kUsualStepS, *last_s + kUsualStepS});
+            }
+            if (all[index].empty()) {
+                all[index] = arrivals(index, delays);
+            }
+            if (!all[index].empty()) {
+                last_s = all[index].front().time_s - middle_s(beep);
+            }
+        }
+        return all;
+    }
+
 private:
     const Capture& capture_;
     const FilterBank& bank_;
@@ -119,9 +140,7 @@ void listen(ComplexBuffer baseband, const Capture& capture, std::size_t node, co
                     "{}'s recording holds no pulse of this round. Is its microphone muted, or the file from elsewhere?",
                     id);
     }
-    for (std::size_t beep = 0; beep < capture.beeps.size(); ++beep) {
-        hearing.arrivals[beep] = search.arrivals(beep, *delays);
-    }
+    hearing.arrivals = search.all_arrivals(*delays);
     hearing.noise_power = search.noise_power();
     hearing.usable = true;
     if (hearing.arrivals.back().empty() && capture.beeps.back().start_s + delays->from_s + kLatencySpreadS > length_s) {

@@ -16,6 +16,9 @@ struct Arrival {
     double snr = 0;        ///< A ratio of powers.
 };
 
+/// How far noise moves an arrival that is only as strong as it. The error falls with the root of the SNR.
+inline constexpr double kNoiseSigmaChips = 0.3;
+
 /// What one node's recording holds.
 struct Hearing {
     std::vector<std::vector<Arrival>> arrivals;  ///< For each beep, in order of time.

@@ -100,7 +100,8 @@ void ArrivalModel::add_body(std::size_t node, Residuals& residuals) const {
         residuals.add(body.z, {0.1 * seat.self_distance_m + 1e-3}, {{own.microphone[2], 1}, {own.speaker[2], -1}});
     }
     if (own.facing_known) {
-        residuals.add(distance({}, body) - seat.self_distance_m, {seat.self_sigma_m, 2}, lengthening);
+        residuals.add(distance({}, body) - seat.self_distance_m, {std::max(seat.self_sigma_m, least_self_sigma_m_), 2},
+                      lengthening);
     }
 }
 

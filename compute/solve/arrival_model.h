@@ -31,6 +31,7 @@ public:
     /// Holds a node's speaker and microphone apart. Until the arrivals show which way the node faces, they are only
     /// kept near each other, and its own pulse is taken to have travelled the self distance.
     void add_body(std::size_t node, Residuals& residuals) const;
+    void set_least_self_sigma(double sigma_m) { least_self_sigma_m_ = sigma_m; }
     void set_facing_known(std::size_t node, bool known) { unknowns_[node].facing_known = known; }
     [[nodiscard]] bool facing_known(std::size_t node) const { return unknowns_[node].facing_known; }
 
@@ -51,6 +52,7 @@ private:
 
     std::vector<Seat>& seats_;
     double m_per_ppm_s_;
+    double least_self_sigma_m_ = 0;
     std::vector<Unknowns> unknowns_;
     std::vector<double*> values_;
 };

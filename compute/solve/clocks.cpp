@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "compute/solve/offsets.h"
 #include "compute/statistics.h"
@@ -11,7 +12,7 @@ namespace tutti {
 namespace {
 
 constexpr double kToleranceS = 30e-6;
-constexpr double kTimingSigmaS = 5e-6;
+constexpr double kLeastSigmaS = 1e-6;
 constexpr double kUsualPpm = 50;
 constexpr double kWidestGapPpm = 2500;
 constexpr std::size_t kMaxDrops = 12;
@@ -24,8 +25,10 @@ struct Interval {
     double played_last_s = 0;
     double heard_first_s = 0;
     double heard_last_s = 0;
+    double sigma_s = 0;
 
     [[nodiscard]] double length_s() const { return played_last_s - played_first_s; }
+    [[nodiscard]] double sigma_ppm() const { return 1e6 * sigma_s / length_s(); }
 
     /// How much shorter it is in the recording than the clocks explain.
     [[nodiscard]] double missing_s(const std::vector<NodeClock>& clocks) const {
@@ -34,21 +37,50 @@ struct Interval {
     }
 };
 
+struct Shift {
+    double time_s = 0;
+    double snr = 0;
+};
+
+/// The shift that lays most of one beep's arrivals on the next one's. Echoes time it as well as the direct sound does.
+Shift best_shift(const std::vector<Arrival>& first, const std::vector<Arrival>& last) {
+    std::vector<Shift> shifts;
+    for (const Arrival& one : first) {
+        for (const Arrival& other : last) {
+            shifts.push_back({other.time_s - one.time_s, 1 / (1 / one.snr + 1 / other.snr)});
+        }
+    }
+    Shift best;
+    for (const Shift& guess : shifts) {
+        Shift sum;
+        for (const Shift& shift : shifts) {
+            if (std::abs(shift.time_s - guess.time_s) < kToleranceS) {
+                sum = {sum.time_s + shift.snr * shift.time_s, sum.snr + shift.snr};
+            }
+        }
+        best = sum.snr > best.snr ? Shift{sum.time_s / sum.snr, sum.snr} : best;
+    }
+    return best;
+}
+
 std::vector<Interval> find_intervals(const Capture& capture, std::span<const Hearing> hearings) {
+    const double noise_s = kNoiseSigmaChips / capture.beeps.front().pulse.chip_rate_hz;
     std::vector<Interval> intervals;
     for (std::size_t to = 0; to < hearings.size(); ++to) {
-        std::map<std::size_t, std::pair<double, double>> latest;
+        const auto& arrivals = hearings[to].arrivals;
+        std::map<std::size_t, std::size_t> latest;
         for (std::size_t index = 0; index < capture.beeps.size(); ++index) {
             const Beep& beep = capture.beeps[index];
-            const std::vector<Arrival>& arrivals = hearings[to].arrivals[index];
-            if (arrivals.empty()) {
+            if (arrivals[index].empty()) {
                 continue;
             }
-            const double heard_s = std::ranges::max(arrivals, {}, &Arrival::snr).time_s;
-            if (const auto last = latest.find(beep.node); last != latest.end() && last->second.first < middle_s(beep)) {
-                intervals.push_back({beep.node, to, last->second.first, middle_s(beep), last->second.second, heard_s});
+            const std::size_t before = std::exchange(latest.emplace(beep.node, index).first->second, index);
+            if (capture.beeps[before].start_s < beep.start_s) {
+                const Shift shift = best_shift(arrivals[before], arrivals[index]);
+                const double heard_s = arrivals[before].front().time_s;
+                intervals.push_back({beep.node, to, middle_s(capture.beeps[before]), middle_s(beep), heard_s,
+                                     heard_s + shift.time_s, std::hypot(kLeastSigmaS, noise_s / std::sqrt(shift.snr))});
             }
-            latest[beep.node] = {middle_s(beep), heard_s};
         }
     }
     return intervals;
@@ -59,17 +91,17 @@ void fit_rates(const std::vector<Interval>& intervals, std::vector<NodeClock>& c
         clock.ppm = 0;
     }
     std::vector<Difference> gaps;
-    std::vector<double> lengths_s;
+    std::vector<double> sigmas_ppm;
     for (const Interval& interval : intervals) {
         const double gap_ppm = -1e6 * interval.missing_s(clocks) / interval.length_s();
         if (interval.from != interval.to && std::abs(gap_ppm) < kWidestGapPpm) {
             // A wide gap is more likely a drop than a clock.
-            const double weight = square(interval.length_s()) / (1 + square(gap_ppm / (4 * kUsualPpm)));
+            const double weight = 1 / square(interval.sigma_ppm()) / (1 + square(gap_ppm / (4 * kUsualPpm)));
             gaps.push_back({interval.from, interval.to, gap_ppm, weight});
-            lengths_s.push_back(interval.length_s());
+            sigmas_ppm.push_back(interval.sigma_ppm());
         }
     }
-    const double tolerance_ppm = gaps.empty() ? 1 : 1e6 * 2 * kTimingSigmaS / median(lengths_s);
+    const double tolerance_ppm = gaps.empty() ? 1 : 4 * median(sigmas_ppm);
     const std::vector<double> rates = fit_offsets(clocks.size(), gaps, tolerance_ppm);
     for (const std::vector<std::size_t>& group : connected_groups(clocks.size(), gaps)) {
         std::vector<double> members;
@@ -85,8 +117,8 @@ void set_sigmas(const std::vector<Interval>& intervals, std::vector<NodeClock>& 
     std::vector<double> information(clocks.size(), 1 / square(kUsualPpm));
     for (const Interval& interval : intervals) {
         if (interval.from != interval.to && std::abs(interval.missing_s(clocks)) < kToleranceS) {
-            information[interval.from] += square(1e-6 * interval.length_s() / kTimingSigmaS);
-            information[interval.to] += square(1e-6 * interval.length_s() / kTimingSigmaS);
+            information[interval.from] += 1 / square(interval.sigma_ppm());
+            information[interval.to] += 1 / square(interval.sigma_ppm());
         }
     }
     for (std::size_t node = 0; node < clocks.size(); ++node) {

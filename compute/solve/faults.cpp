@@ -12,6 +12,8 @@
 namespace tutti {
 namespace {
 
+constexpr double kNearM = 6;
+
 /// Returns which nodes were named.
 std::vector<bool> warn_of_groups(const Solution& solution, Layout& layout) {
     std::vector<Difference> edges;
@@ -43,8 +45,18 @@ Warning why_unplaced(const Solution& solution, std::size_t node) {
     if (!solution.fit.seats[node].beeps) {
         return {"not_placed", id, fmt::format("{} did not beep in this round and had no place. Calibrate again.", id)};
     }
+    if (std::ranges::count(solution.fit.seats, true, &Seat::recorded) < 2) {
+        return {"too_few_links", id,
+                fmt::format("{} has the only usable recording, and a place takes two. Mend the other nodes.", id)};
+    }
     if (listeners == 0) {
         return {"not_heard", id, fmt::format("No other node heard {}. Is its speaker muted, or on headphones?", id)};
+    }
+    if (solution.links.find(node, node) == nullptr) {
+        return {"own_pulse_missing", id,
+                fmt::format("{} did not hear itself, and the others could not place it. Turn off its echo cancelling, "
+                            "and check that the recording is its own.",
+                            id)};
     }
     if (std::min(listeners, speakers) <= solution.fit.dimensions) {
         return {"too_few_links", id,
@@ -78,21 +90,26 @@ void warn_of_misfit(const Solution& solution, int dimensions, Layout& layout) {
     std::vector<double> sizes_m;
     std::size_t count = 0;
     std::size_t early = 0;
+    int near_balance = 0;
     for (const HeardLink& link : solution.links.all()) {
         const LinkFit& chosen = solution.fit_of(link);
         if (link.from == link.to || !solution.fit.joins_placed(link)) {
             continue;
         }
         ++count;
+        if (solution.flight_m(link) < kNearM) {
+            near_balance += chosen.used ? 4 : -5;
+        }
         early += static_cast<std::size_t>(!chosen.used && chosen.excess_m < 0 && link.first_path().beeps > 1);
         if (chosen.used) {
             sizes_m.push_back(std::abs(chosen.excess_m));
         }
     }
-    // Late arrivals are blocked paths, which any room has. Early ones speak against the layout.
+    // Late arrivals are blocked paths, which any room has. Early ones speak against the layout, and so
+    // do late ones on nearly half of the near links.
     const double scatter_m = quantile(sizes_m, 0.68);
     const bool unchecked = sizes_m.size() < count && sizes_m.size() <= 2 * (dimensions * layout.placed_count() - 3);
-    if (scatter_m > 0.25 * solution.fit.chip_m || 15 * early > sizes_m.size() || unchecked) {
+    if (scatter_m > 0.25 * solution.fit.chip_m || 15 * early > sizes_m.size() || near_balance < 0 || unchecked) {
         warn_of_poor_fit(count - sizes_m.size(), count, scatter_m, dimensions, layout);
     }
 }

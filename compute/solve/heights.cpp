@@ -5,7 +5,7 @@
 #include <random>
 
 #include "common/base/parallel.h"
-#include "common/geometry/alignment.h"
+#include "compute/solve/restarts.h"
 #include "compute/statistics.h"
 
 namespace tutti {
@@ -124,26 +124,15 @@ Lifted lift_by_chain(const Links& links, Fit fit, const Bonds& bonds, double spr
     return {std::move(fit), cost};
 }
 
-std::vector<Point> speakers_of(const Fit& fit) {
-    std::vector<Point> places;
-    for (const Seat& seat : fit.seats) {
-        if (seat.placed) {
-            places.push_back(seat.speaker_m);
-        }
-    }
-    return places;
-}
-
 /// Adds to each node's sigma how far the other tries put it, each by how likely it is.
 void add_spread(const std::vector<Lifted>& best_first, Fit& fit) {
     std::vector<double> squares_m2(fit.seats.size());
     double total = 0;
     for (const Lifted& rival : best_first) {
         const double likelihood = std::exp((best_first.front().cost - rival.cost) / 4);
-        const RigidMotion motion = best_alignment(speakers_of(rival.fit), speakers_of(fit));
+        const std::vector<double> apart_m = displacements_m(fit, rival.fit);
         for (std::size_t node = 0; node < squares_m2.size(); ++node) {
-            squares_m2[node] +=
-                likelihood * square(distance(motion(rival.fit.seats[node].speaker_m), fit.seats[node].speaker_m));
+            squares_m2[node] += likelihood * square(apart_m[node]);
         }
         total += likelihood;
     }

@@ -15,14 +15,16 @@ constexpr double kKnee = 2.5;
 constexpr double kEarlyKnee = 8;
 constexpr double kLateKnee = 0.7;
 constexpr double kBoundingReachM = 1;
+/// The self distances and the free choice of frame stand in for this many arrivals, and leave some to check with.
+constexpr double kBorrowedArrivals = 4;
 constexpr double kGateSigmas = 5;
-/// In chips: the error of an arrival that is as strong as the noise.
-constexpr double kNoiseSigma = 0.3;
 /// With few arrivals to spare, the scatter leans on this much experience of this value.
 constexpr double kUsualScatterM = 0.002;
 constexpr double kUsualCount = 3;
 constexpr double kLeastScatterM = 0.0002;
 constexpr double kMostScatterM = 0.1;
+constexpr double kLevelScatterM = 0.0025;
+constexpr double kRaisedSigmaM = 0.05;
 
 class JointFit {
 public:
@@ -34,7 +36,10 @@ public:
     }
 
     /// Takes each link's first path as an upper bound on its length. A layout may leave it late, but hardly early.
-    void approach() {
+    void approach(Facing facing) {
+        for (std::size_t node = 0; node < fit_.seats.size(); ++node) {
+            model_.set_facing_known(node, facing == Facing::kGuessed);
+        }
         bounding_ = true;
         // Until the fit is finer than a desk's echo, the nearest path would as likely be that echo.
         for (const double scatter_m : {0.04, 0.02, 0.01, 0.005}) {
@@ -51,9 +56,11 @@ public:
         find_facings();
         for (int pass = 0; pass < 6; ++pass) {
             descend();
-            const double before_m = std::exchange(fit_.scatter_m, std::max(estimate_scatter_m(), fit_.scatter_m / 3));
+            const double scatter_m = estimate_scatter_m();
+            const double before_m = std::exchange(fit_.scatter_m, std::max(scatter_m, fit_.scatter_m / 3));
             choose_paths(true);
-            if (pass > 0 && std::abs(fit_.scatter_m - before_m) < 0.1 * before_m) {
+            distrust_bodies(pass > 0 ? scatter_m : 0);
+            if (pass > 1 && std::abs(fit_.scatter_m - before_m) < 0.1 * before_m) {
                 break;
             }
         }
@@ -84,11 +91,16 @@ private:
         return {chosen.sigma_m, early && path.beeps > 1 ? kEarlyKnee : kLateKnee};
     }
 
-    [[nodiscard]] double noise_m(const Path& path) const { return kNoiseSigma * fit_.chip_m / std::sqrt(path.snr); }
+    [[nodiscard]] double noise_m(const Path& path) const {
+        return kNoiseSigmaChips * fit_.chip_m / std::sqrt(path.snr);
+    }
 
     [[nodiscard]] double sigma_m(const HeardLink& link, const Path& path) const {
         const double sigma_m = std::hypot(fit_.scatter_m, noise_m(path));
-        return is_assumed(link) ? std::hypot(sigma_m, fit_.seats[link.to].self_sigma_m) : sigma_m;
+        if (link.from != link.to) {
+            return sigma_m;
+        }
+        return std::hypot(sigma_m, is_assumed(link) ? fit_.seats[link.to].self_sigma_m : own_sigma_m_);
     }
 
     [[nodiscard]] LinkFit judge(const HeardLink& link, std::size_t path) const {
@@ -152,12 +164,32 @@ private:
                 ++used[link.to];
             }
         }
-        const bool enough = spare_arrivals() >= 0;
+        const bool enough = spare_before_ >= 0 && spare_arrivals() >= -kBorrowedArrivals;
         for (std::size_t node = 0; node < used.size(); ++node) {
             const Seat& seat = fit_.seats[node];
             const bool shown = enough && used[node] >= 2 * fit_.dimensions + 3;
             model_.set_facing_known(node, seat.microphone_held || (shown && seat.self_distance_m > seat.self_sigma_m));
         }
+    }
+
+    /// Self distances that are plainly wrong for many nodes are trusted less for all. So are the nodes' own pulses, if
+    /// they or the rest fit badly: a microphone high on a lid is further from its speaker than a level layout can show.
+    void distrust_bodies(double scatter_m) {
+        std::vector<double> stretches_m;
+        std::size_t unused = 0;
+        for (std::size_t node = 0; node < fit_.seats.size(); ++node) {
+            if (const Seat& seat = fit_.seats[node]; seat.placed && model_.facing_known(node)) {
+                stretches_m.push_back(std::abs(distance(seat.speaker_m, seat.microphone_m) - seat.self_distance_m));
+                const HeardLink* own = links_.find(node, node);
+                unused += static_cast<std::size_t>(own != nullptr && !fit_.links[links_.index_of(*own)].used);
+            }
+        }
+        // With arrivals to spare, such pulses stand out by themselves.
+        const bool hidden = spare_before_ < model_.free_count() && scatter_m > kLevelScatterM;
+        if (!stretches_m.empty() && (hidden || 6 * unused > stretches_m.size())) {
+            own_sigma_m_ = kRaisedSigmaM;
+        }
+        model_.set_least_self_sigma(std::max(1.5 * median(stretches_m), own_sigma_m_));
     }
 
     /// The scatter that puts two thirds of the errors within one sigma, as normal errors are.
@@ -181,7 +213,8 @@ private:
     Fit& fit_;
     ArrivalModel model_;
     bool bounding_ = false;
-    double spare_before_ = 0;
+    double spare_before_ = 0;  ///< As `spare_arrivals`, were every link used.
+    double own_sigma_m_ = 0;
 };
 
 }  // namespace
@@ -205,10 +238,10 @@ void tie_starts(const Links& links, Fit& fit) {
     }
 }
 
-void fit_jointly(const Links& links, Fit& fit) {
+void fit_jointly(const Links& links, Fit& fit, Facing facing) {
     fit.links.assign(links.all().size(), {});
     JointFit joint(links, fit);
-    joint.approach();
+    joint.approach(facing);
     joint.refine();
 }
 

@@ -32,9 +32,12 @@ struct Fit {
 /// Sets the placed nodes' play and record starts from their places, with no starting guess.
 void tie_starts(const Links& links, Fit& fit);
 
+/// Whether the seats start with each microphone to one side of its speaker.
+enum class Facing { kUnknown, kGuessed };
+
 /// Fits the placed nodes' speakers, microphones and starts to every one-way arrival at once, from places that are
 /// right to about a self distance. Chooses each link's path, and sets the seats' sigmas.
-void fit_jointly(const Links& links, Fit& fit);
+void fit_jointly(const Links& links, Fit& fit, Facing facing);
 
 /// The same from a fit that is nearly right.
 void refine_jointly(const Links& links, Fit& fit);

@@ -46,21 +46,70 @@ void refer(Gain gain, const std::optional<Layout>& known, Layout& layout) {
     }
 }
 
+/// Each used link's level, brought back to 1 m as if it fell as 1/d to this power.
+std::vector<Difference> levels_at_one_metre(const Solution& solution, double power) {
+    std::vector<Difference> levels;
+    for (const HeardLink& link : solution.links.all()) {
+        const double flight_m = solution.flight_m(link);
+        const bool own = link.from == link.to;
+        // A node's own pulse may clip, and does not spread as from a point.
+        if (solution.fit_of(link).used && flight_m > 0.01 && (!own || power == 1)) {
+            const double level_db = db_from_amplitude(solution.path_of(link).amplitude * std::pow(flight_m, power));
+            levels.push_back({solution.links.node_count() + link.to, link.from, level_db, own ? 0.5 : 1});
+        }
+    }
+    return levels;
+}
+
+/// How much the power should change: the slope of what the gains leave over, against distance. 0 unless that is clear.
+double power_correction(const Solution& solution, std::span<const Difference> levels, std::span<const double> gains_db) {
+    std::vector<double> spreads_db;
+    std::vector<double> excesses_db;
+    for (const Difference& level : levels) {
+        const HeardLink& link = *solution.links.find(level.to, level.from - solution.links.node_count());
+        const double excess_db = level.value - (gains_db[level.to] - gains_db[level.from]);
+        if (link.from != link.to) {
+            spreads_db.push_back(db_from_amplitude(solution.flight_m(link)));
+            excesses_db.push_back(std::clamp(excess_db, -2 * kToleranceDb, 2 * kToleranceDb));
+        }
+    }
+    const double middle_db = mean(spreads_db);
+    double across = 0;
+    double along = 1e-9;
+    for (std::size_t index = 0; index < spreads_db.size(); ++index) {
+        across += (spreads_db[index] - middle_db) * excesses_db[index];
+        along += square(spreads_db[index] - middle_db);
+    }
+    const double slope = across / along;
+    return std::abs(slope) > 0.1 + 2 * kToleranceDb / std::sqrt(along) ? -slope : 0;
+}
+
+struct Levels {
+    std::vector<Difference> links;
+    std::vector<double> gains_db;  ///< Each speaker's, and then the negative of each microphone's.
+};
+
+/// Over desks the first arrival may not fall as 1/d. Assuming that it does would misjudge the nodes at the edge.
+Levels fit_levels(const Solution& solution) {
+    Levels levels;
+    double power = 1;
+    for (int pass = 0; pass < 4; ++pass) {
+        levels.links = levels_at_one_metre(solution, power);
+        levels.gains_db = fit_offsets(2 * solution.links.node_count(), levels.links, kToleranceDb);
+        const double correction = power_correction(solution, levels.links, levels.gains_db);
+        if (correction == 0) {
+            break;
+        }
+        power = std::clamp(power + correction, 0.0, 2.0);
+    }
+    return levels;
+}
+
 }  // namespace
 
 void set_gains(const Solution& solution, const std::optional<Layout>& known, Layout& layout) {
     const std::size_t count = layout.nodes.size();
-    std::vector<Difference> levels;
-    for (const HeardLink& link : solution.links.all()) {
-        const double flight_m = solution.flight_m(link);
-        if (solution.fit_of(link).used && flight_m > 0.01) {
-            // A node's own pulse may clip, and does not spread as from a point.
-            const double weight = link.from == link.to ? 0.5 : 1;
-            const double level_db = db_from_amplitude(solution.path_of(link).amplitude * flight_m);
-            levels.push_back({count + link.to, link.from, level_db, weight});
-        }
-    }
-    const std::vector<double> gains_db = fit_offsets(2 * count, levels, kToleranceDb);
+    const auto [levels, gains_db] = fit_levels(solution);
     for (const Difference& level : levels) {
         layout.nodes[level.to].speaker_gain_db = gains_db[level.to];
         layout.nodes[level.from - count].microphone_gain_db = -gains_db[level.from];

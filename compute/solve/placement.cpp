@@ -6,6 +6,7 @@
 #include "compute/solve/embedding.h"
 #include "compute/solve/heights.h"
 #include "compute/solve/multilateration.h"
+#include "compute/solve/restarts.h"
 #include "compute/solve/two_way.h"
 #include "compute/statistics.h"
 
@@ -15,6 +16,8 @@ namespace {
 using Pairs = std::span<const PairDistance>;
 
 constexpr int kSamples = 300;
+/// A path that is later than this is plainly an echo, and no rival to the direct sound.
+constexpr double kFurthestDisputeM = 0.5;
 
 int placed_count(const Fit& fit) {
     return static_cast<int>(std::ranges::count(fit.seats, true, &Seat::placed));
@@ -95,8 +98,38 @@ bool extend(const Links& links, Pairs pairs, double slack_m, Fit& fit) {
 void fit_and_prune(const Links& links, Fit& fit) {
     tie_starts(links, fit);
     do {
-        fit_jointly(links, fit);
+        fit_with_restarts(links, fit);
     } while (prune(links, fit));
+}
+
+/// A fit with little to spare can bend to a wrong arrival and still look exact. So a node is in doubt by as much as
+/// its unused links disagree, if few links are left to check it, or if several arrive sooner than its place allows.
+void doubt_disputed(const Links& links, Fit& fit) {
+    std::vector<std::vector<double>> unused_m(fit.seats.size());
+    std::vector<std::vector<double>> early_m(fit.seats.size());
+    for (const HeardLink& link : links.all()) {
+        const LinkFit& chosen = fit.links[links.index_of(link)];
+        if (chosen.used || link.from == link.to || !fit.joins_placed(link) || link.first_path().beeps < 2) {
+            continue;
+        }
+        for (const std::size_t node : {link.from, link.to}) {
+            unused_m[node].push_back(std::abs(chosen.excess_m));
+            if (chosen.excess_m < 0) {
+                early_m[node].push_back(-chosen.excess_m);
+            }
+        }
+    }
+    const std::vector<Support> support = count_support(links, fit);
+    for (std::size_t node = 0; node < support.size(); ++node) {
+        const int used = support[node].used_out + support[node].used_in;
+        double& doubt_m = fit.seats[node].doubt_m;
+        if (used <= 2 * fit.dimensions + 4) {
+            doubt_m = std::max(doubt_m, std::min(median(unused_m[node]), kFurthestDisputeM));
+        }
+        if (std::ssize(early_m[node]) >= std::max(2, used / 6)) {
+            doubt_m = std::max(doubt_m, median(early_m[node]));
+        }
+    }
 }
 
 Fit place_in(int dimensions, const Links& links, Pairs pairs, Fit fit, double slack_m) {
@@ -113,6 +146,7 @@ Fit place_in(int dimensions, const Links& links, Pairs pairs, Fit fit, double sl
             fit = placed_count(wider) > before ? std::move(wider) : fit;
         }
     }
+    doubt_disputed(links, fit);
     return fit;
 }
 

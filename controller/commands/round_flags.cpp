@@ -36,7 +36,9 @@ void add_plan_flags(Arguments& arguments, PlanFlags& flags) {
 }
 
 void add_solve_flags(Arguments& arguments, SolveOptions& options) {
-    arguments.add("--temperature", options.temperature_c, "Of the air, in Celsius").value_name("C").range(-40, 60);
+    arguments.add("--temperature", options.temperature_c, "Of the air, in Celsius")
+        .value_name("C")
+        .range(kColdestC, kHottestC);
     arguments.add("--self-distance", options.self_distance_m, "From each node's speaker to its microphone (0.15)")
         .value_name("M")
         .range(0, kMaxSelfDistanceM);

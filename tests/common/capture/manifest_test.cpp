@@ -1,0 +1,54 @@
+#include <gmock/gmock.h>
+
+#include "common/base/files.h"
+#include "common/capture/plan.h"
+#include "tests/support/errors.h"
+
+namespace tutti {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+std::string error_with(const std::string& from, const std::string& to) {
+    std::string text = to_manifest(plan_round({"a", "b"}, {}));
+    text.replace(text.find(from), from.size(), to);
+    return error_of([&] { parse_manifest(text, "round"); });
+}
+
+TEST(Manifest, KeepsEverythingOfACapture) {
+    Capture capture = plan_round({"a", "bü"}, {.mode = Mode::kCdma, .chips = 2047, .level_db = -30, .threshold = 0.3});
+    capture.nodes[1].self_distance_m = 0.2;
+    capture.nodes[1].record_start_s = -0.25;
+    const Capture read = parse_manifest("\xEF\xBB\xBF" + to_manifest(capture), "round");
+    EXPECT_EQ(read.mode, Mode::kCdma);
+    EXPECT_EQ(read.nodes[0].self_distance_m, std::nullopt);
+    EXPECT_EQ(read.nodes[1].record_start_s, -0.25);
+    EXPECT_EQ(read.beeps.back().pulse, capture.beeps.back().pulse);
+    EXPECT_EQ(to_manifest(read), to_manifest(capture));
+}
+
+TEST(Manifest, RefusesANewerVersionByName) {
+    EXPECT_THAT(error_of([] { parse_manifest(R"({"version": 2})", "round"); }),
+                AllOf(StartsWith("newer_format"), HasSubstr("version 2")));
+}
+
+TEST(Manifest, NamesWhatIsWrong) {
+    EXPECT_THAT(error_with("\"tdma\"", "\"fdma\""), HasSubstr("\"mode\" must be tdma or cdma"));
+    EXPECT_THAT(error_with("\"slot_s\"", "\"slot\""), HasSubstr("\"slot_s\" is missing"));
+    EXPECT_THAT(error_with("\"b\"", "\"a\""), HasSubstr("twice"));
+    EXPECT_THAT(error_with("\"a\"", "\"../a\""), HasSubstr("cannot name a node"));
+    EXPECT_THAT(error_with("1023", "1e999"), HasSubstr("too large"));
+    EXPECT_THAT(error_with("1023", "1000"), HasSubstr("1000 chips"));
+    EXPECT_THAT(error_with("1023", std::string(100000, '[')), HasSubstr("nests"));
+    EXPECT_THAT(error_with("{", ""), AllOf(StartsWith("bad_capture: round"), HasSubstr("not JSON")));
+}
+
+TEST(Manifest, AFolderWithoutOneIsNoCapture) {
+    const ScratchFolder folder;
+    EXPECT_THAT(error_of([&] { read_capture(folder.path()); }), HasSubstr("has no capture.json"));
+}
+
+}  // namespace
+}  // namespace tutti

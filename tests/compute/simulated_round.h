@@ -1,0 +1,72 @@
+#pragma once
+
+#include <gmock/gmock.h>
+
+#include "common/air/offline/recipe.h"
+#include "common/air/offline/render.h"
+#include "common/audio/audio_reader.h"
+#include "common/audio/audio_writer.h"
+#include "common/base/files.h"
+#include "common/capture/plan.h"
+#include "compute/solve_capture.h"
+#include "controller/score/score.h"
+
+namespace tutti {
+
+/// A round in a simulated room. The solver is given the folder, and nothing of the truth.
+class SimulatedRound : public testing::Test {
+protected:
+    /// Nine desks, in a room whose short reverberation renders quickly.
+    static air::Recipe small_class() { return {.space = {.size_m = {8, 6, 3}, .rt60_s = 0.35}, .grid = {3, 3}}; }
+
+    void render(air::Room furnished, const PlanOptions& options = {}) {
+        room = std::move(furnished);
+        capture = plan_round(room.ids(), options);
+        air::render_capture(room, capture, folder.path());
+    }
+    void render(const air::Recipe& recipe, const PlanOptions& options = {}) { render(air::furnish(recipe), options); }
+
+    void solve(const SolveOptions& options = {}) {
+        layout = solve_capture(folder.path(), options);
+        score = score_layout(layout, air::truth_of(room));
+    }
+
+    /// All but `lost` are placed this well, and nearly all within their own radius.
+    void expect_placed(double rms_m, double sync_s, const std::vector<std::string>& lost = {}) const {
+        EXPECT_EQ(score.unplaced, lost);
+        EXPECT_LT(score.position_m.rms.value(), rms_m);
+        EXPECT_LT(score.sync_s.max.value(), sync_s);
+        EXPECT_GE(10 * score.within_radius, 9 * score.with_radius);
+    }
+
+    /// Each as "CODE NODE", or "CODE" alone.
+    [[nodiscard]] std::vector<std::string> warnings() const {
+        std::vector<std::string> texts;
+        for (const Warning& warning : layout.warnings) {
+            texts.push_back(warning.node.empty() ? warning.code : warning.code + " " + warning.node);
+        }
+        return texts;
+    }
+
+    [[nodiscard]] std::filesystem::path recording(const std::string& id) const {
+        return recording_path(folder.path(), id);
+    }
+
+    /// `edit` is given the samples and their rate.
+    template <typename Edit>
+    void edit_recording(const std::string& id, const Edit& edit) const {
+        AudioReader reader(recording(id));
+        std::vector<float> samples(reader.frames());
+        reader.read(samples);
+        edit(samples, reader.rate_hz());
+        AudioWriter(recording(id), reader.rate_hz(), 1, SampleFormat::kPcm16).write(samples);
+    }
+
+    ScratchFolder folder;
+    air::Room room;
+    Capture capture;
+    Layout layout;
+    Score score;
+};
+
+}  // namespace tutti

@@ -1,6 +1,7 @@
 add_subdirectory(distances)
 add_subdirectory(client)
 add_subdirectory(demo)
+add_subdirectory(orient)
 add_subdirectory(pan)
 add_subdirectory(sound)
 add_subdirectory(playback)
@@ -17,6 +18,7 @@ tutti_program(tutti
             commands/calibrate.cpp
             commands/calibrating.cpp
             commands/demo.cpp
+            commands/layout.cpp
             commands/nodes.cpp
             commands/play.cpp
             commands/playing.cpp
@@ -30,6 +32,7 @@ tutti_program(tutti
           tutti_client
           tutti_demo
           tutti_local_room
+          tutti_orient
           tutti_playback
           tutti_sync_meter
           tutti_compute

@@ -17,6 +17,7 @@ void run(Context& context, int argc, char** argv) {
     commands::demo(arguments, context);
     commands::nodes(arguments, context);
     commands::calibrate(arguments, context);
+    commands::layout(arguments, context);
     commands::play(arguments, context);
     commands::move(arguments, context);
     commands::stop(arguments, context);

@@ -10,6 +10,7 @@ void score(Arguments& arguments, Context& context);
 void pan(Arguments& arguments, Context& context);
 void calibrate(Arguments& arguments, Context& context);
 void demo(Arguments& arguments, Context& context);
+void layout(Arguments& arguments, Context& context);
 void move(Arguments& arguments, Context& context);
 void nodes(Arguments& arguments, Context& context);
 void play(Arguments& arguments, Context& context);

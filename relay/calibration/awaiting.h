@@ -8,7 +8,7 @@
 #include "common/wire/channel.h"
 
 /// Lets a coroutine wait for the loop's callbacks, so that a protocol reads from top to bottom.
-/// g++ 12 destroys a closure twice if it is a temporary in a `co_await` expression, so callers name theirs first.
+/// g++ 12 miscompiles a closure or a braced aggregate that shares an expression with `co_await`, so keep them apart.
 namespace tutti {
 
 template <typename T>

@@ -78,7 +78,8 @@ Task<void> Calibration::call_the_roll() {
     co_await find_worker(room_);
     std::vector<ClientPtr> nodes = room_.roster().with_role(v1::ROLE_NODE);
     std::sort(nodes.begin(), nodes.end(), [](const ClientPtr& a, const ClientPtr& b) { return a->id() < b->id(); });
-    part_with_the_absent(co_await ping(room_.loop(), nodes));
+    std::vector<Member> members = co_await ping(room_.loop(), nodes);
+    part_with_the_absent(std::move(members));
     if (present_.size() < 2) {
         throw Error("too_few_nodes",
                     "A round needs at least 2 nodes, and {} ready. {}Start `tutti-node` on more laptops.",

@@ -28,7 +28,8 @@ void check(const v1::SolveOptions& options) {
 Task<void> set_layout(Room& room, std::string json) {
     Pending<Outcome<Layout>> parsed =
         offload<Layout>(room.loop(), [json] { return parse_layout_json(json, "the layout"); });
-    Layout layout = (co_await parsed.get()).take();
+    Outcome<Layout> outcome = co_await parsed.get();
+    Layout layout = outcome.take();
     if (room.stored()) {
         keep_measurements(layout, room.stored()->layout);
     }

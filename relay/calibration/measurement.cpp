@@ -79,7 +79,8 @@ Task<Measured> measure(Room& room, std::filesystem::path spool_folder, Measuring
 
     Pending<Outcome<Layout>> parsed =
         offload<Layout>(room.loop(), [json] { return parse_layout_json(json, "the worker's layout"); });
-    Measured measured{(co_await parsed.get()).take(), round->members()};
+    Outcome<Layout> layout = co_await parsed.get();
+    Measured measured{layout.take(), round->members()};
     std::map<std::string, Promises> promises;
     for (const Member& member : measured.members) {
         if (member.absence) {

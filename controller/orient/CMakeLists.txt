@@ -1,0 +1,1 @@
+tutti_library(tutti_orient SOURCES orientation.cpp LINKS tutti_frame)

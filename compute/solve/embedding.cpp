@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "common/base/parallel.h"
-#include "common/geometry/alignment.h"
 #include "compute/solve/multilateration.h"
 #include "compute/solve/scaling.h"
 #include "compute/statistics.h"
@@ -150,11 +149,10 @@ double fitting_tolerance_m(const Places& places, Pairs pairs, const Ranging& ran
 }
 
 void add_rival(const Places& rival, Embedding& embedding) {
-    const RigidMotion motion = best_alignment(rival, embedding.places_m);
+    const std::vector<double> apart_m = displacements_m(embedding.places_m, rival);
     for (std::size_t node = 0; node < rival.size(); ++node) {
-        if (const double apart_m = distance(motion(rival[node]), embedding.places_m[node]);
-            apart_m > embedding.tolerance_m) {
-            embedding.doubts_m[node] = std::max(embedding.doubts_m[node], apart_m);
+        if (apart_m[node] > embedding.tolerance_m) {
+            embedding.doubts_m[node] = std::max(embedding.doubts_m[node], apart_m[node]);
         }
     }
 }

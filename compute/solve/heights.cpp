@@ -16,6 +16,9 @@ constexpr int kKeptSweeps = 50;
 constexpr double kHottest = 12;
 constexpr std::size_t kNeighbours = 48;
 constexpr double kUsualSpreadM = 0.04;
+constexpr double kNearPlaneM = 0.05;
+/// Heights fitted to noise alone lower the cost by about half of this for each node.
+constexpr double kChanceGain = 2;
 
 /// What one link says of the square of the difference between two heights.
 struct Bond {
@@ -112,16 +115,26 @@ struct Lifted {
     double cost = 0;
 };
 
-Lifted lift_by_chain(const Links& links, Fit fit, const Bonds& bonds, double spread_m, std::size_t seed) {
+Lifted lift_by_chain(const Links& links, Fit fit, const Bonds& bonds, std::size_t seed) {
     const std::vector<double> heights_m = Chain(bonds, seed).mean_heights_m();
     fit.dimensions = 3;
     for (std::size_t node = 0; node < heights_m.size(); ++node) {
         Seat& seat = fit.seats[node];
         seat.speaker_m.z = seat.microphone_m.z = heights_m[node];
-        seat.height_sigma_m = spread_m;
+        seat.height_sigma_m = kNearPlaneM;
     }
     const double cost = descend_jointly(links, fit);
     return {std::move(fit), cost};
+}
+
+double height_spread_m(const Fit& fit) {
+    std::vector<double> squares_m2;
+    for (const Seat& seat : fit.seats) {
+        if (seat.placed) {
+            squares_m2.push_back(square(seat.speaker_m.z));
+        }
+    }
+    return std::sqrt(mean(squares_m2));
 }
 
 /// Adds to each node's sigma how far the other tries put it, each by how likely it is.
@@ -146,21 +159,35 @@ void add_spread(const std::vector<Lifted>& best_first, Fit& fit) {
 
 void lift_heights(const Links& links, Fit& fit) {
     const std::size_t chains = std::clamp<std::size_t>(300 / fit.seats.size(), 2, 6);
-    const double spread_m = 1.25 * kUsualSpreadM;
+    Lifted level{fit};
+    level.cost = descend_jointly(links, level.fit);
     std::vector<Lifted> tries;
     // A flat fit bends to absorb some of the heights, and lets go of them once it is lifted. So go round twice.
     for (int pass = 0; pass < 2; ++pass) {
         const Bonds bonds = find_bonds(links, fit);
         const std::size_t first = tries.size();
         tries.resize(first + chains);
-        parallel_for(chains, [&](std::size_t chain) {
-            tries[first + chain] = lift_by_chain(links, fit, bonds, spread_m, first + chain);
-        });
+        parallel_for(
+            chains, [&](std::size_t chain) { tries[first + chain] = lift_by_chain(links, fit, bonds, first + chain); });
         std::ranges::sort(tries, {}, &Lifted::cost);
         fit = tries.front().fit;
     }
     refine_jointly(links, fit);
-    add_spread(tries, fit);
+    if (level.cost - tries.front().cost < kChanceGain * static_cast<double>(fit.seats.size())) {
+        // The room is flat as far as can be told, and the lifted fit says how far that is.
+        for (std::size_t node = 0; node < fit.seats.size(); ++node) {
+            level.fit.seats[node].position_sigma_m = fit.seats[node].position_sigma_m;
+        }
+        fit = std::move(level.fit);
+    } else if (height_spread_m(fit) < 2 * kNearPlaneM) {
+        add_spread(tries, fit);
+    } else {
+        // Heights this large show by themselves, and need no plane to hold them.
+        for (Seat& seat : fit.seats) {
+            seat.height_sigma_m = 0;
+        }
+        refine_jointly(links, fit);
+    }
 }
 
 }  // namespace tutti

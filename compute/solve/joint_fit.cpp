@@ -11,18 +11,21 @@
 namespace tutti {
 namespace {
 
+/// In sigmas: where an error stops pulling, and where its link is left out.
 constexpr double kKnee = 2.5;
+constexpr double kGateSigmas = 5;
+/// The same while first paths count as upper bounds.
 constexpr double kEarlyKnee = 8;
 constexpr double kLateKnee = 0.7;
 constexpr double kBoundingReachM = 1;
 /// The self distances and the free choice of frame stand in for this many arrivals, and leave some to check with.
 constexpr double kBorrowedArrivals = 4;
-constexpr double kGateSigmas = 5;
 /// With few arrivals to spare, the scatter leans on this much experience of this value.
 constexpr double kUsualScatterM = 0.002;
 constexpr double kUsualCount = 3;
 constexpr double kLeastScatterM = 0.0002;
 constexpr double kMostScatterM = 0.1;
+/// The most scatter that microphones level with their speakers give, and the error of an own pulse if they are not.
 constexpr double kLevelScatterM = 0.0025;
 constexpr double kRaisedSigmaM = 0.05;
 
@@ -30,9 +33,8 @@ class JointFit {
 public:
     JointFit(const Links& links, Fit& fit)
         : links_(links), fit_(fit), model_(fit.seats, fit.dimensions, fit.sound_speed_m_s) {
-        spare_before_ = static_cast<double>(std::ranges::count_if(
-                            links.all(), [&](const HeardLink& link) { return fit.joins_placed(link); })) -
-                        model_.free_count();
+        const auto usable = [&](const HeardLink& link) { return fit.joins_placed(link); };
+        spare_before_ = static_cast<double>(std::ranges::count_if(links.all(), usable)) - model_.free_count();
     }
 
     /// Takes each link's first path as an upper bound on its length. A layout may leave it late, but hardly early.

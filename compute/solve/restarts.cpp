@@ -6,7 +6,7 @@
 #include <random>
 
 #include "common/base/parallel.h"
-#include "common/geometry/alignment.h"
+#include "compute/solve/scaling.h"
 #include "compute/statistics.h"
 
 namespace tutti {
@@ -14,6 +14,7 @@ namespace {
 
 constexpr int kFewestNodes = 6;
 constexpr int kMostNodes = 24;
+constexpr std::size_t kDirections = 6;
 /// Costs are like χ².
 constexpr double kLateCost = 12;
 constexpr double kEarlyCost = 36;
@@ -21,9 +22,9 @@ constexpr double kRivalCost = 8;
 
 /// Laptops mostly face one way, so each guess turns them all alike. Later guesses also shake their places.
 void guess_facings(std::size_t guess, Fit& fit) {
-    const double angle = 2 * std::numbers::pi * static_cast<double>(guess) / 6;
+    const double angle = 2 * std::numbers::pi * static_cast<double>(guess) / kDirections;
     std::mt19937 random(guess);
-    std::normal_distribution<> shake_m(0, guess <= 6 ? 0.001 : 0.1);
+    std::normal_distribution<> shake_m(0, guess <= kDirections ? 0.001 : 0.1);
     for (Seat& seat : fit.seats) {
         if (!seat.speaker_held) {
             const Point half = 0.5 * seat.self_distance_m * Point{std::cos(angle), std::sin(angle), 0};
@@ -67,17 +68,18 @@ std::vector<Point> speakers_of(const Fit& fit) {
 }  // namespace
 
 std::vector<double> displacements_m(const Fit& fit, const Fit& other) {
-    const RigidMotion motion = best_alignment(speakers_of(other), speakers_of(fit));
+    const std::vector<double> placed_m = displacements_m(speakers_of(fit), speakers_of(other));
     std::vector<double> result;
-    for (std::size_t node = 0; node < fit.seats.size(); ++node) {
-        result.push_back(distance(motion(other.seats[node].speaker_m), fit.seats[node].speaker_m));
-    }
+    auto next = placed_m.begin();
+    std::ranges::transform(fit.seats, std::back_inserter(result),
+                           [&](const Seat& seat) { return seat.placed ? *next++ : 0; });
     return result;
 }
 
 void fit_with_restarts(const Links& links, Fit& fit) {
     const auto count = std::ranges::count(fit.seats, true, &Seat::placed);
-    std::vector<Fit> fits(count < kFewestNodes || count > kMostNodes ? 1 : count > 12 ? 7 : 19, fit);
+    const std::size_t guesses = count > kMostNodes / 2 ? kDirections : 3 * kDirections;
+    std::vector<Fit> fits(count < kFewestNodes || count > kMostNodes ? 1 : 1 + guesses, fit);
     parallel_for(fits.size(), [&](std::size_t guess) {
         if (guess > 0) {
             guess_facings(guess, fits[guess]);

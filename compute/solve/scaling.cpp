@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "common/geometry/alignment.h"
 #include "compute/statistics.h"
 
 namespace tutti {
@@ -45,6 +46,24 @@ std::vector<Point> classical_scaling(std::size_t count, std::vector<double> dist
         }
     }
     return places;
+}
+
+std::vector<double> displacements_m(std::span<const Point> places, std::vector<Point> other) {
+    const auto apart_m = [&] {
+        const RigidMotion motion = best_alignment(other, places);
+        std::vector<double> result(places.size());
+        for (std::size_t index = 0; index < places.size(); ++index) {
+            result[index] = distance(motion(other[index]), places[index]);
+        }
+        return result;
+    };
+    // The alignment never turns a nearly level layout over.
+    const std::vector<double> upright_m = apart_m();
+    for (Point& place : other) {
+        place.z = -place.z;
+    }
+    const std::vector<double> mirrored_m = apart_m();
+    return mean(mirrored_m) < mean(upright_m) ? mirrored_m : upright_m;
 }
 
 PrincipalFrame::PrincipalFrame(std::span<const Point> places) {

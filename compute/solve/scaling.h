@@ -14,6 +14,9 @@ std::vector<double> shortest_chains(std::size_t count, std::span<const PairDista
 /// Classical scaling: the places whose distances come closest to this full table, with no starting guess.
 std::vector<Point> classical_scaling(std::size_t count, std::vector<double> distances_m, int dimensions);
 
+/// How far each place is from its partner, once `other` is laid on `places` by a shift, a turn and a mirror.
+std::vector<double> displacements_m(std::span<const Point> places, std::vector<Point> other);
+
 /// Shifts and turns places about their middle, so that they spread most along x and least along z.
 struct PrincipalFrame {
     explicit PrincipalFrame(std::span<const Point> places);

@@ -141,6 +141,12 @@ TEST_F(Rooms, HeightsOfAFewCentimetresOverARakeAreFound) {
     expect_placed(0.025, 20e-6);
 }
 
+TEST_F(Rooms, ALevelRoomStaysLevelInThreeDimensions) {
+    render(small_class());
+    solve({.dimensions = 3});
+    expect_placed(0.004, 15e-6);
+}
+
 TEST_F(Rooms, NodesOnALineAreWarnedOf) {
     render(air::Recipe{.space = {.size_m = {10, 4, 3}, .rt60_s = 0}, .grid = {1, 5, 0, 0.02}});
     solve();

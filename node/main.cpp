@@ -119,12 +119,12 @@ void serve(const Flags& flags) {
     const bool simulated = !flags.simulation.folder.empty();
     RealLoop loop(simulated ? simulated_host_clock(simulation_of(flags)) : HostClock());
     loop.catch_signals();
-    Card card(simulated ? open_simulated_device(simulation_of(flags)) : open_portaudio_device(flags.card),
-              flags.limit_db);
-    log::info("{} plays on {} at {} Hz", flags.name, card.name(), card.rate_hz());
+    const auto open_device = [&] {
+        return simulated ? open_simulated_device(simulation_of(flags)) : open_portaudio_device(flags.card);
+    };
 
     const auto dialer = make_tls_dialer(loop, address, token.pin);
-    Node node(loop, *dialer, hello, card, flags.record_limit_s);
+    Node node(loop, *dialer, hello, open_device, flags.record_limit_s);
     loop.run_until([&] { return loop.interrupted() || node.failure(); });
     node.leave();
     loop.run_for(std::min<Duration>(node.card_lead() + 50ms, 400ms));  // until the fade has left the card

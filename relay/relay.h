@@ -16,6 +16,8 @@ public:
 
     void accept(std::shared_ptr<Connection> connection) { door_.knock(std::move(connection)); }
 
+    [[nodiscard]] RoomTime room_now() { return room_.clock().now(); }
+
     /// For after a suspend, during which room time stood still. Every client comes back and finds the time anew.
     void begin_timeline();
 

@@ -9,6 +9,7 @@ constexpr std::size_t kLeastPings = 10;
 constexpr double kStretchS = 0.5;
 constexpr double kShortestWindowS = 12;
 constexpr double kLongestWindowS = 150;
+constexpr double kJitterHalfLifeS = 180;
 /// The random walk of a laptop crystal's rate, per root second: 2 ppm per root minute.
 constexpr double kWander = 0.26e-6;
 /// How far two crystals' rates usually are apart.
@@ -67,6 +68,7 @@ bool RoomClockFit::add(const PingSample& ping) {
     const bool opens_stretch = ++pings_ <= kLeastPings + 1 || sent_s >= stretch_end_s_;
     const bool refit = opens_stretch && pings_ > kLeastPings;
     if (refit) {
+        jitter_s_ *= line_ ? std::exp2(-seconds(ping.received - line_->host) / kJitterHalfLifeS) : 0;
         fit(received_s);
     }
     if (opens_stretch) {
@@ -76,7 +78,7 @@ bool RoomClockFit::add(const PingSample& ping) {
     down_.add({received_s, received_s - answered_s}, opens_stretch);
 
     const double excess_s = received_s - sent_s - up_.envelope.at(sent_s) - down_.envelope.at(received_s);
-    jitter_s_ += line_ ? (std::max(excess_s, 0.0) - jitter_s_) / 100 : 0;
+    jitter_s_ = line_ ? std::max(jitter_s_, excess_s) : 0;
     return refit || jumped;
 }
 

@@ -26,7 +26,7 @@ public:
 
     /// Empty until a few pings have come, and again after either clock has jumped.
     [[nodiscard]] const std::optional<ClockLine>& line() const { return line_; }
-    /// How much longer than the quickest a typical round trip takes.
+    /// By how much the slowest round trips of the last minutes were longer than the quickest.
     [[nodiscard]] double jitter_s() const { return jitter_s_; }
 
 private:

@@ -30,10 +30,11 @@ void encode_block(const Block& samples, v1::AudioBlock& message) {
                                       : v1::AudioBlock::PCM24);
     message.set_shift(shift);
     std::string& data = *message.mutable_data();
-    data.clear();
+    data.resize(values.size() * width);
+    char* next = data.data();
     for (const std::uint32_t value : values) {
         for (unsigned byte = 3 - width; byte < 3; ++byte) {
-            data += static_cast<char>(value >> (8 * byte));
+            *next++ = static_cast<char>(value >> (8 * byte));
         }
     }
 }

@@ -87,7 +87,7 @@ void play(Arguments& arguments, Context& context) {
     command.add("--start", call->start, "Seconds from now, or a time such as 14:30:15").value_name("WHEN");
     command.add("--latency", call->latency_s, "The buffer beyond the slowest card; by default it follows the network")
         .value_name("S")
-        .range(0.02, 1.5);
+        .range(0.02, kMaxLatencyS);
     command.flag("--loop", call->loop, "Begin again at the end");
     command.flag("--detach", call->detach, "Print the source's number, and play on in the background");
 }

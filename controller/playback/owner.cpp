@@ -12,7 +12,7 @@ constexpr Duration kPatience = 30s;
 /// What a change is given to reach the nodes. One that is later still glides, but not in step.
 constexpr double kChangeMarginS = 0.015;
 constexpr double kCalmLatencyS = 0.2;
-constexpr double kLatencyPerJitter = 10;
+constexpr double kLatencyPerJitter = 1.5;
 
 }  // namespace
 
@@ -128,7 +128,7 @@ std::int64_t Owner::lead() const {
     for (const v1::RoomState::Node& node : room_->nodes()) {
         jitter_s = std::max(jitter_s, node.status().jitter_s());
     }
-    const double latency_s = latency_s_.value_or(std::min(kCalmLatencyS + kLatencyPerJitter * jitter_s, 1.0));
+    const double latency_s = latency_s_.value_or(std::min(kCalmLatencyS + kLatencyPerJitter * jitter_s, kMaxLatencyS));
     return std::min(soonest() + room_frames(latency_s), room_frames(kMaxLeadS - 0.1));
 }
 

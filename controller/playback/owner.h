@@ -8,6 +8,8 @@
 
 namespace tutti {
 
+inline constexpr double kMaxLatencyS = 1.5;
+
 /// What to play.
 struct Programme {
     std::unique_ptr<Sound> sound;

@@ -8,6 +8,11 @@ constexpr int kFullPresence = 8;
 constexpr std::int64_t kAbandonFrames = room_frames(0.03);
 constexpr std::int64_t kHistoryFrames = room_frames(kMaxDelayS) + kPieceFrames;
 
+float fade(int presence) {
+    const float share = static_cast<float>(presence) / kFullPresence;
+    return share * share * (3 - 2 * share);
+}
+
 }  // namespace
 
 Voice::Voice() {
@@ -83,9 +88,9 @@ bool Voice::mix(std::int64_t first, const SincKernel& delay_kernel, std::span<fl
     const std::int64_t at = first - static_cast<std::int64_t>(std::ceil(from.delay_frames));
     const bool fed = holds(at) && holds(at + (kFullPresence + 3) * kPieceFrames);
     const bool ran_out = !fed && presence_ == kFullPresence && until.amplitude != 0 && !envelope_.ending();
-    const float gain = from.amplitude * static_cast<float>(presence_) / kFullPresence;
+    const float gain = from.amplitude * fade(presence_);
     presence_ = std::clamp(presence_ + (fed ? 1 : -1), 0, kFullPresence);
-    const float slope = (until.amplitude * static_cast<float>(presence_) / kFullPresence - gain) / kPieceFrames;
+    const float slope = (until.amplitude * fade(presence_) - gain) / kPieceFrames;
     if (gain == 0 && slope == 0) {
         return ran_out;
     }

@@ -1,5 +1,7 @@
 #include "node/session/card.h"
 
+#include <utility>
+
 #include "common/base/decibel.h"
 #include "common/base/text.h"
 #include "common/trust/secrets.h"
@@ -12,6 +14,16 @@ Card::Card(std::unique_ptr<Device> device, double limit_db)
       recorder_(device->rate_hz()),
       device_(std::move(device)) {
     device_->start(player_, recorder_);
+}
+
+// Silence is counted in calls and not by the clock, so that a process that was itself stopped does not blame its card.
+bool Card::watch(HostTime now, Duration period) {
+    constexpr Duration kLongestSilence = 2s;
+    const Player::Report report = player_.report();
+    silence_ = std::exchange(callbacks_, report.callbacks) == report.callbacks ? silence_ + period : Duration();
+    // Calls fall anywhere between two callbacks, so the longest of the recent leads is the card's.
+    lead_s_ = std::max(0.998 * lead_s_, seconds(report.needed_until - now));
+    return silence_ < kLongestSilence;
 }
 
 }  // namespace tutti

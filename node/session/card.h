@@ -1,8 +1,12 @@
 #pragma once
 
+#include <functional>
+
 #include "node/device/device.h"
 
 namespace tutti {
+
+using OpenDevice = std::function<std::unique_ptr<Device>()>;
 
 /// A running device, with the player and the recorder that it calls.
 class Card {
@@ -13,13 +17,21 @@ public:
     [[nodiscard]] int rate_hz() const { return device_->rate_hz(); }
     /// Names this opening of the device, for which alone a measured latency holds.
     [[nodiscard]] const std::string& stream() const { return stream_; }
+    /// From mixing a frame until the card promises to play it.
+    [[nodiscard]] double lead_s() const { return lead_s_; }
     [[nodiscard]] Player& player() { return player_; }
     [[nodiscard]] Recorder& recorder() { return recorder_; }
+
+    /// Call it every `period`. False once the device has stopped calling back.
+    bool watch(HostTime now, Duration period);
 
 private:
     std::string stream_;
     Player player_;
     Recorder recorder_;
+    double lead_s_ = 0;
+    std::uint64_t callbacks_ = 0;
+    Duration silence_{};
     std::unique_ptr<Device> device_;  ///< Last, so that it stops first.
 };
 

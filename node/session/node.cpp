@@ -7,33 +7,33 @@ namespace tutti {
 namespace {
 
 constexpr Duration kTick = 200ms;
-constexpr Duration kLongestCardSilence = 3s;
+constexpr Duration kLongestClosing = 2s;
 
 }  // namespace
 
-Node::Node(Loop& loop, Dialer& dialer, const v1::Hello& hello, Card& card, double record_limit_s)
+Node::Node(Loop& loop, Dialer& dialer, const v1::Hello& hello, OpenDevice open_device, double record_limit_s)
     : loop_(loop),
-      card_(card),
+      open_device_(std::move(open_device)),
+      limit_db_(hello.node().limit_db()),
       relay_address_(dialer.address()),
       link_(loop, dialer, hello,
             {.up = [this] { joined(); },
              .down = [this](const Error& cause) { lost(cause); },
              .message = [this](const v1::Message& message, Channel& channel) { receive(message, channel); },
              .clock = [this] { tune_player(); }}),
-      voices_(card.player()),
-      allowance_(record_limit_s),
-      timer_(loop.every(kTick, [this] { tick(); })) {
-    link_.connect();
+      allowance_(record_limit_s) {
+    open_card();
 }
 
 void Node::leave() {
     link_.close();
     recording_.reset();
-    voices_.abandon_all();
+    voices_.reset();
 }
 
 void Node::joined() {
     log::info("Joined the room at {}", relay_address_);
+    voices_.emplace(card_->player());
     tune_player();
     link_.control().send(status());
 }
@@ -44,15 +44,18 @@ void Node::lost(const Error& cause) {
 }
 
 void Node::receive(const v1::Message& message, Channel& channel) {
+    if (!link_.is_up()) {
+        throw Error("not_in_time", "It has not joined the room yet.");
+    }
     switch (message.body_case()) {
         case v1::Message::kAudioBlock:
-            voices_.add(message.audio_block());
+            voices_->add(message.audio_block());
             break;
         case v1::Message::kRamp:
-            voices_.add(message.ramp());
+            voices_->add(message.ramp());
             break;
         case v1::Message::kEndSource:
-            voices_.end(message.end_source());
+            voices_->end(message.end_source());
             break;
         case v1::Message::kTuning:
             tuning_ = message.tuning();
@@ -99,7 +102,7 @@ void Node::begin_rec(const v1::BeginRec& begin) {
         1e-9 * (static_cast<double>(begin.record_until_ns()) - static_cast<double>(begin.record_from_ns()));
     recording_.reset();
     allowance_.spend(loop_.now(), duration_s);
-    recording_.emplace(loop_, card_, link_, begin);
+    recording_.emplace(loop_, *card_, link_, begin);
     log::info("Recording {:.1f} s for the relay at {}", duration_s, relay_address_);
     tune_player();
 }
@@ -114,57 +117,76 @@ Recording& Node::recording_of(std::uint64_t round) {
 void Node::tune_player() {
     const bool hushed = recording_ && recording_->hushes();
     const auto within = [](double value, double limit) { return value > -limit ? std::min(value, limit) : 0; };
-    card_.player().set({.room = link_.clock().line(),
-                        .output_latency_s = within(tuning_.output_latency_s(), kMaxLeadS),
-                        .gain = hushed ? 0 : static_cast<float>(within(tuning_.gain(), 1))});
+    card_->player().set({.room = link_.clock().line(),
+                         .output_latency_s = within(tuning_.output_latency_s(), kMaxLeadS),
+                         .gain = hushed ? 0 : static_cast<float>(within(tuning_.gain(), 1))});
 }
 
 void Node::tick() {
-    watch_card();
+    if (!card_->watch(loop_.now(), kTick)) {
+        close_card();
+        return;
+    }
     if (recording_ && recording_->finished()) {
         recording_.reset();
     }
     tune_player();
     const bool second = ++ticks_ % (1s / kTick) == 0;
-    if (second) {
-        voices_.drop_strays();
+    if (second && voices_) {
+        voices_->drop_strays();
     }
     if (link_.is_up() && (second || !said_in_time_)) {
         link_.control().send(status());
     }
 }
 
-// Counted in ticks and not by the clock, so that a process that was itself stopped does not blame its card.
-void Node::watch_card() {
-    const Player::Report report = card_.player().report();
-    card_silence_ =
-        std::exchange(callbacks_, report.callbacks) == report.callbacks ? card_silence_ + kTick : Duration();
-    if (card_silence_ > kLongestCardSilence) {
-        failure_ = Error("device_failed", "{} has stopped. Is it still plugged in?", card_.name());
-    }
-    // Ticks fall anywhere between two callbacks, so the longest of the recent leads is the card's.
-    card_lead_s_ = std::max(0.999 * card_lead_s_, seconds(report.needed_until - loop_.now()));
+void Node::open_card() {
+    card_ = std::make_unique<Card>(open_device_(), limit_db_);
+    log::info("Playing on {} at {} Hz", card_->name(), card_->rate_hz());
+    timer_ = loop_.every(kTick, [this] { tick(); });
+    link_.connect();
+}
+
+// Closing an unplugged device can hang for ever. Then only a new process helps.
+void Node::close_card() {
+    log::warning("{} has stopped. Is it still plugged in? Waiting for it.", card_->name());
+    leave();
+    timer_ = loop_.after(kLongestClosing, [this, name = card_->name()] {
+        failure_ = Error("device_failed", "{} has stopped, and cannot be closed. Start the node again.", name);
+    });
+    const auto closing = std::make_shared<std::unique_ptr<Card>>(std::move(card_));
+    loop_.offload([closing] { closing->reset(); }, [this](const std::exception_ptr&) { reopen_card(); });
+}
+
+void Node::reopen_card() {
+    timer_ = loop_.every(1s, [this] {
+        try {
+            open_card();
+        } catch (const Error& error) {
+            log::debug("{}", error.what());
+        }
+    });
 }
 
 v1::Message Node::status() {
-    const Player::Report speaker = card_.player().report();
-    const Recorder::Report microphone = card_.recorder().report();
+    const Player::Report speaker = card_->player().report();
+    const Recorder::Report microphone = card_->recorder().report();
     const auto& room = link_.clock().line();
     said_in_time_ = room && speaker.card && microphone.card;
 
     v1::Message message;
     v1::NodeStatus& status = *message.mutable_node_status();
     status.set_in_time(said_in_time_);
-    status.set_device(printable(card_.name()));
-    status.set_stream(card_.stream());
-    status.set_rate_hz(card_.rate_hz());
-    status.set_card_lead_s(card_lead_s_);
+    status.set_device(printable(card_->name()));
+    status.set_stream(card_->stream());
+    status.set_rate_hz(card_->rate_hz());
+    status.set_card_lead_s(card_->lead_s());
     status.set_jitter_s(link_.clock().jitter_s());
     status.set_xruns(std::max(speaker.xruns, microphone.xruns));
     status.set_dropouts(speaker.dropouts);
     if (said_in_time_) {
         status.set_clock_error_s(room->error_s);
-        status.set_clock_ppm(clock_ppm(*speaker.card, *room, card_.rate_hz()));
+        status.set_clock_ppm(clock_ppm(*speaker.card, *room, card_->rate_hz()));
     }
     return message;
 }

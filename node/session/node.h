@@ -9,13 +9,14 @@ namespace tutti {
 /// A node's side of the protocol. It dials for ever, unless the relay refuses its token. Loop thread only.
 class Node {
 public:
-    Node(Loop& loop, Dialer& dialer, const v1::Hello& hello, Card& card, double record_limit_s);
+    /// Throws what `open_device` throws. If the device vanishes later, the node leaves the room until it is back.
+    Node(Loop& loop, Dialer& dialer, const v1::Hello& hello, OpenDevice open_device, double record_limit_s);
 
     /// Why the node cannot go on, if it cannot.
     [[nodiscard]] const std::optional<Error>& failure() const { return failure_; }
 
     /// From mixing a frame until the card plays it.
-    [[nodiscard]] Duration card_lead() const { return from_seconds(card_lead_s_); }
+    [[nodiscard]] Duration card_lead() const { return from_seconds(card_ ? card_->lead_s() : 0); }
 
     /// Leaves the room, and fades out.
     void leave();
@@ -28,14 +29,18 @@ private:
     Recording& recording_of(std::uint64_t round);
     void tune_player();
     void tick();
-    void watch_card();
+    void open_card();
+    void close_card();
+    void reopen_card();
     [[nodiscard]] v1::Message status();
 
     Loop& loop_;
-    Card& card_;
+    OpenDevice open_device_;
+    double limit_db_;
+    std::unique_ptr<Card> card_;  ///< The link is up only while there is one.
     std::string relay_address_;
     RelayLink link_;
-    Voices voices_;
+    std::optional<Voices> voices_;
     RecordingAllowance allowance_;
     std::optional<Recording> recording_;
     v1::Tuning tuning_;
@@ -43,9 +48,6 @@ private:
     Timer timer_;
     unsigned ticks_ = 0;
     bool said_in_time_ = false;
-    double card_lead_s_ = 0;
-    std::uint64_t callbacks_ = 0;
-    Duration card_silence_{};
     std::optional<Error> failure_;
 };
 

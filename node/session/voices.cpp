@@ -50,11 +50,10 @@ void Voices::end(const v1::EndSource& end) {
     }
 }
 
-void Voices::abandon_all() {
+Voices::~Voices() {
     for (const auto& [source, entry] : entries_) {
         entry.voice->abandon();
     }
-    entries_.clear();
 }
 
 void Voices::drop_strays() {

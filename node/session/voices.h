@@ -13,12 +13,12 @@ public:
     explicit Voices(Player& player) : player_(player) {}
     Voices(const Voices&) = delete;
     Voices& operator=(const Voices&) = delete;
-    ~Voices() { abandon_all(); }
+    /// Fades every source out.
+    ~Voices();
 
     void add(const v1::AudioBlock& block);
     void add(const v1::Ramp& ramp);
     void end(const v1::EndSource& end);
-    void abandon_all();
 
     /// Call it every second. A block can overtake its source's end, and would otherwise leave a voice for ever.
     void drop_strays();

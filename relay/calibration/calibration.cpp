@@ -10,6 +10,9 @@ namespace {
 /// In a smaller room another whole round is as quick as a join round, and better.
 constexpr std::size_t kLeastAnchorsForARetry = 7;
 
+/// At another rate a pulse's samples peak higher, and the node's limiter would then falsify its gain.
+constexpr double kHeadroomDb = 1.5;
+
 bool is_placed(const Layout& layout, const std::string& id) {
     const LayoutNode* node = layout.find(id);
     return node != nullptr && node->position_m;
@@ -87,7 +90,7 @@ Task<void> Calibration::call_the_roll() {
     }
     std::map<std::string, double> limits_db;
     for (const Member& member : present_) {
-        limits_db[member.node->id()] = member.node->identity.limit_db();
+        limits_db[member.node->id()] = member.node->identity.limit_db() - kHeadroomDb;
     }
     PlanOptions options = from_message(order_.plan());
     if (previous_) {

@@ -75,6 +75,7 @@ Task<Measured> measure(Room& room, std::filesystem::path spool_folder, Measuring
         measuring.audience.progress("Keeping the recordings", 0);
         co_await keep(room, *round, measurement);
     }
+    measuring.audience.progress("Solving", 0);
     const std::string json = co_await solve(room, *round, measurement);
 
     Pending<Outcome<Layout>> parsed =

@@ -74,19 +74,21 @@ void Room::note_status(Client& node, const v1::NodeStatus& status) {
     constexpr double kLongestCardLeadS = 1;
     constexpr std::size_t kLongestName = 256;
     if (status.device().size() > kLongestName || status.stream().size() > kLongestName ||
-        !std::isfinite(status.card_lead_s())) {
+        !std::isfinite(status.card_lead_s() + status.jitter_s())) {
         throw Error("bad_request",
-                    "A node's device and stream have names of at most {} bytes, and its lead is a number.",
+                    "A node's device and stream have names of at most {} bytes, and its times are numbers.",
                     kLongestName);
     }
     const v1::NodeStatus before = std::exchange(node.status, status);
     const double lead_s = std::clamp(status.card_lead_s(), 0.0, kLongestCardLeadS);
     const bool same_lead = std::abs(lead_s - before.card_lead_s()) < 0.003;
     node.status.set_card_lead_s(same_lead ? before.card_lead_s() : lead_s);
+    const bool same_jitter = std::abs(status.jitter_s() - node.announced_jitter_s) < 0.02 + 0.1 * status.jitter_s();
+    node.announced_jitter_s = same_jitter ? node.announced_jitter_s : status.jitter_s();
     if (status.stream() != before.stream()) {
         tune(node);
     }
-    if (!same_lead || status.in_time() != before.in_time() || status.stream() != before.stream()) {
+    if (!same_lead || !same_jitter || status.in_time() != before.in_time() || status.stream() != before.stream()) {
         changed();
     }
 }

@@ -16,6 +16,7 @@ struct Client {
     std::shared_ptr<Channel> control;
     std::shared_ptr<Channel> bulk;
     v1::NodeStatus status;
+    double announced_jitter_s = 0;
     bool follows = false;  ///< It is told of each change in the room.
 
     [[nodiscard]] const std::string& id() const { return identity.id(); }

@@ -1,0 +1,87 @@
+#include "common/time/room_clock_fit.h"
+
+#include <random>
+
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+namespace tutti {
+namespace {
+
+/// A host whose clock is 60 ppm slow, pinging twenty times a second.
+struct Pinger {
+    RoomClockFit fit;
+    std::mt19937 random{1};
+    double now_s = 0;
+    double host_offset_s = 5000;
+
+    [[nodiscard]] HostTime host(double true_s) const {
+        return HostTime(from_seconds(host_offset_s + true_s * (1 - 60e-6)));
+    }
+    [[nodiscard]] double error_s() const {
+        return seconds(fit.line()->room_time(host(now_s)).time_since_epoch()) - now_s;
+    }
+
+    void run(int pings, double up_jitter_s, double down_jitter_s) {
+        for (int ping = 0; ping < pings; ++ping) {
+            now_s += 0.05;
+            const double answered_s = now_s + 0.001 + std::uniform_real_distribution(0.0, up_jitter_s)(random);
+            const double received_s = answered_s + 0.001 + std::uniform_real_distribution(0.0, down_jitter_s)(random);
+            fit.add({host(now_s), RoomTime(from_seconds(answered_s)), host(received_s)});
+        }
+    }
+};
+
+RC_GTEST_PROP(LowerEnvelope, TouchesTheSamplesAndHasNoneBelowIt, (const std::vector<std::int16_t>& heights)) {
+    RC_PRE(!heights.empty());
+    std::vector<Sample> samples;
+    samples.reserve(heights.size());
+    for (const double height : heights) {
+        samples.push_back({static_cast<double>(samples.size()), height});
+    }
+    const Line line = lower_envelope(samples);
+    double lowest = 1e9;
+    for (const Sample sample : samples) {
+        lowest = std::min(lowest, sample.y - line.at(sample.x));
+    }
+    RC_ASSERT(std::abs(lowest) < 1e-6);
+}
+
+TEST(RoomClockFit, SaysNothingUntilItHasHeardEnough) {
+    Pinger pinger;
+    pinger.run(5, 1e-4, 1e-4);
+    EXPECT_FALSE(pinger.fit.line());
+    pinger.run(10, 1e-4, 1e-4);
+    EXPECT_NEAR(pinger.error_s(), 0, 50e-6);
+}
+
+TEST(RoomClockFit, IsNotMisledByAQueueInOneDirection) {
+    Pinger pinger;
+    pinger.run(1200, 0.02, 0.0002);  // averaging would be 5 ms off
+    EXPECT_NEAR(pinger.error_s(), 0, 100e-6);
+    EXPECT_NEAR(pinger.fit.line()->drift, 60e-6, 3e-6);
+    EXPECT_NEAR(pinger.fit.jitter_s(), 0.02, 0.002);
+}
+
+TEST(RoomClockFit, ReportsALargerErrorOnAWorseNetwork) {
+    Pinger calm;
+    Pinger rough;
+    calm.run(600, 1e-4, 1e-4);
+    rough.run(600, 0.02, 0.02);
+    EXPECT_GT(rough.fit.line()->error_s, 10 * calm.fit.line()->error_s);
+    EXPECT_LT(std::abs(rough.error_s()), 4 * rough.fit.line()->error_s);
+}
+
+TEST(RoomClockFit, ForgetsTheTimeWhenTheHostSleptAndFindsItAgain) {
+    Pinger pinger;
+    pinger.run(200, 1e-4, 1e-4);
+    pinger.now_s += 30;
+    pinger.host_offset_s -= 30;
+    pinger.run(1, 1e-4, 1e-4);
+    EXPECT_FALSE(pinger.fit.line());
+    pinger.run(20, 1e-4, 1e-4);
+    EXPECT_NEAR(pinger.error_s(), 0, 50e-6);
+}
+
+}  // namespace
+}  // namespace tutti

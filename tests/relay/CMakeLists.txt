@@ -1,0 +1,1 @@
+tutti_test(relay_test SOURCES calibration_test.cpp relay_test.cpp LINKS tutti_virtual)

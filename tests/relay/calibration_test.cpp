@@ -1,0 +1,108 @@
+#include <gmock/gmock.h>
+
+#include "common/base/files.h"
+#include "relay/calibration/latencies.h"
+#include "relay/calibration/pulse_levels.h"
+#include "relay/room/layout_store.h"
+#include "tests/support/errors.h"
+
+namespace tutti {
+namespace {
+
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+/// Adds a node whose card promised to play and record frame 0 at room time 100 s, on a solver's timeline that
+/// reads 7 s then.
+void add_node(Layout& layout, std::map<std::string, Promises>& promises, const std::string& id, double output_s,
+              double input_s, double ppm) {
+    layout.nodes.push_back({.id = id,
+                            .position_m = Point{},
+                            .play_start_s = 7 + output_s,
+                            .record_start_s = 7 - input_s,
+                            .clock_ppm = ppm});
+    Promises& promised = promises[id] = {.stream = "first"};
+    promised.collected.set_clock_ppm(ppm);
+    for (v1::Collected::Promise* promise : {promised.collected.mutable_play(), promised.collected.mutable_record()}) {
+        promise->set_file_s(4);
+        promise->set_at_ns(std::llround(1e9 * (100 + 4 / (1 + 1e-6 * ppm))));
+    }
+}
+
+TEST(Latencies, AreWhatTheAirShowedLessWhatTheCardPromised) {
+    Layout layout;
+    std::map<std::string, Promises> promises;
+    add_node(layout, promises, "a", 0.010, 0.050, 80);
+    add_node(layout, promises, "b", 0.180, 0.010, -80);
+    measure_latencies(layout, promises, nullptr);
+    EXPECT_NEAR(layout.nodes[0].latency->output_s, 0.010, 1e-8);
+    EXPECT_NEAR(layout.nodes[0].latency->input_s, 0.050, 1e-8);
+    EXPECT_NEAR(layout.nodes[1].latency->output_s, 0.180, 1e-8);
+
+    // A later round's quickest speaker is another, and the old stream's latency holds still.
+    Layout later;
+    add_node(later, promises, "b", 0.180, 0.010, -80);
+    add_node(later, promises, "c", 0.100, 0.030, 0);
+    measure_latencies(later, promises, &layout);
+    EXPECT_NEAR(later.nodes[0].latency->output_s, 0.180, 1e-8);
+    EXPECT_NEAR(later.nodes[1].latency->output_s, 0.100, 1e-8);
+}
+
+TEST(Latencies, ANodeThatPromisedNonsenseHarmsNoOther) {
+    Layout layout;
+    std::map<std::string, Promises> promises;
+    for (const char* id : {"a", "b", "c"}) {
+        add_node(layout, promises, id, 0.02, 0.02, 0);
+    }
+    promises["a"].collected.mutable_play()->set_at_ns(500'000'000'000);
+    measure_latencies(layout, promises, nullptr);
+    EXPECT_FALSE(layout.nodes[0].latency);
+    EXPECT_EQ(layout.warnings.at(0).node, "a");
+    EXPECT_NEAR(layout.nodes[1].latency->output_s, 0.02, 1e-8);
+}
+
+LayoutNode heard(const std::string& id, double level_db, double margin_db) {
+    return {.id = id, .position_m = Point{}, .pulse_level_db = level_db, .pulse_margin_db = margin_db};
+}
+
+TEST(PulseLevels, StartFromWhatEachNodeNeededLastTime) {
+    const Layout previous{.nodes = {heard("loud", -24, 22), heard("faint", -24, 1)}};
+    const PulseLevels levels({}, {{"loud", 0}, {"faint", -20}, {"new", 0}}, &previous);
+    EXPECT_EQ(levels.options().node_level_db,
+              (std::map<std::string, double>{{"loud", -36}, {"faint", -20}, {"new", -24}}));
+}
+
+TEST(PulseLevels, GoLouderThenLongerAndNeverPastTheLimit) {
+    PulseLevels levels({}, {{"fine", -3}, {"weak", -10}}, nullptr);
+    const Layout result{.nodes = {heard("fine", -24, 5), {.id = "weak"}}};
+    EXPECT_THAT(levels.strengthen(result, {"fine", "weak"}), ElementsAre("weak"));
+    EXPECT_EQ(levels.options().node_level_db.at("weak"), -12);
+    EXPECT_EQ(levels.options().chips, std::nullopt);
+    EXPECT_THAT(levels.strengthen(result, {"fine", "weak"}), ElementsAre("weak"));
+    EXPECT_EQ(levels.options().node_level_db, (std::map<std::string, double>{{"fine", -24}, {"weak", -10}}));
+    EXPECT_EQ(levels.options().chips, 4095);
+    EXPECT_THAT(levels.strengthen(result, {"fine", "weak"}), IsEmpty());
+}
+
+TEST(PulseLevels, AnOperatorsLevelIsKeptWithinEachLimit) {
+    PulseLevels levels({.level_db = -6}, {{"a", 0}, {"b", -20}}, nullptr);
+    EXPECT_THAT(levels.strengthen({}, {"a", "b"}), IsEmpty());
+    EXPECT_EQ(levels.options().node_level_db, (std::map<std::string, double>{{"a", -6}, {"b", -20}}));
+}
+
+TEST(LayoutStore, PassesOverADamagedLayoutButNotANewerOne) {
+    const ScratchFolder folder;
+    const LayoutStore store(folder.path());
+    EXPECT_EQ(store.load(), nullptr);
+    for (int number = 1; number <= 25; ++number) {
+        store.save(StoredLayout({.nodes = {{std::to_string(number), Point{}}}}));
+    }
+    EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder.path()), {}), 20);
+    write_file(folder.path() / "000025.json", "{\"nodes\": [{\"id\"");
+    EXPECT_EQ(store.load()->layout.nodes.at(0).id, "24");
+    write_file(folder.path() / "000026.json", R"({"version": 99, "nodes": []})");
+    EXPECT_THAT(error_of([&] { static_cast<void>(store.load()); }), testing::StartsWith("newer_format"));
+}
+
+}  // namespace
+}  // namespace tutti

@@ -1,0 +1,139 @@
+#include <gmock/gmock.h>
+
+#include "common/wire/limits.h"
+#include "common/wire/points.h"
+#include "tests/support/tone_meter.h"
+#include "tests/support/virtual_room.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kHz = 250;
+
+/// Three playing nodes in a row, a metre apart.
+class Row : public testing::Test {
+protected:
+    Row() {
+        for (const char* id : {"a", "b", "c"}) {
+            laptops[id] = &room.add_laptop(id);
+            laptops[id]->bench.played = std::ref(tapes[id]);
+            room.start(*laptops[id]);
+        }
+        room.place({{"a", {-1, 0}}, {"b", {0, 0}}, {"c", {1, 0}}});
+        room.time.run_for(2s);
+    }
+
+    /// Over the last half second, against the tone's own.
+    double amplitude(const std::string& id) {
+        return tapes[id].tone(kHz, room.now_s() - 0.5, room.now_s()).amplitude / 0.5;
+    }
+
+    v1::Message move(Point place_m) {
+        v1::Message request;
+        request.mutable_edit_source()->set_id(1);
+        *request.mutable_edit_source()->mutable_place() = to_message(place_m);
+        return room.ask(request);
+    }
+
+    std::map<std::string, Tape> tapes;
+    VirtualRoom room;
+    std::map<std::string, VirtualRoom::Laptop*> laptops;
+};
+
+TEST_F(Row, ANodeThatLeavesIsPannedOutAndLoudnessHolds) {
+    room.play(at_place(endless_tone(kHz), {0.5, 0}));
+    room.time.run_for(2s);
+    EXPECT_NEAR(amplitude("a"), 1 / std::sqrt(19), 1e-3);  // 1/d is 2/3, 2 and 2
+    EXPECT_NEAR(amplitude("c"), 3 / std::sqrt(19), 1e-3);
+    laptops["b"]->node->leave();
+    room.time.run_for(1s);
+    EXPECT_NEAR(amplitude("a"), 1 / std::sqrt(10), 1e-3);
+    EXPECT_NEAR(amplitude("c"), 3 / std::sqrt(10), 1e-3);
+}
+
+TEST_F(Row, ANodeGetsASourceOnlyWhileItIsAudibleThere) {
+    Programme programme = at_place(endless_tone(kHz), {-1, 0});
+    programme.latency_s = 1.5;
+    room.play(std::move(programme));
+    room.time.run_for(4s);
+    EXPECT_LT(laptops["c"]->network.bulk_bytes, 1000);
+
+    const double moved_s = room.now_s();
+    move({1, 0});
+    room.time.run_for(1s);
+    // However much audio is queued, a move sounds within 50 ms beyond the card's own lead.
+    EXPECT_NEAR(tapes["c"].sounding(1e-3).first - moved_s - kVirtualCardLeadS, 0.025, 0.025);
+    EXPECT_NEAR(amplitude("c"), 1, 1e-3);
+    const std::size_t sent = laptops["a"]->network.bulk_bytes;
+    room.time.run_for(1s);
+    EXPECT_EQ(laptops["a"]->network.bulk_bytes, sent);
+}
+
+TEST_F(Row, ASlowNodeDelaysNobodyAndFillsOnlyItsOwnQueue) {
+    laptops["b"]->network.delay = [](Lane lane) { return lane == Lane::kBulk ? Duration(1000s) : Duration(200'000); };
+    room.play(at_place(endless_tone(kHz), {0.5, 0}));
+    room.time.run_for(20s);
+    EXPECT_LT(laptops["b"]->network.most_queued_bytes, kMaxBulkQueueBytes + 4000);
+    EXPECT_NEAR(tapes["c"].tone(kHz, 4, 22).amplitude, 0.5 * 3 / std::sqrt(19), 1e-3);
+}
+
+TEST_F(Row, WavefrontDelaysEachSpeakerByItsWayFromTheSource) {
+    room.play(at_place(endless_tone(kHz), {0.3, 0}, "wavefront"));
+    room.time.run_for(3s);
+    const double start_s = room.start_s(1);
+    EXPECT_NEAR(tapes["b"].tone(kHz, 4, 5, start_s).late_s, 0, 1e-6);
+    EXPECT_NEAR(tapes["c"].tone(kHz, 4, 5, start_s).late_s, 0.4 / sound_speed(20), 1e-6);
+}
+
+TEST_F(Row, AnEditThatMakesNoSenseChangesNothing) {
+    room.play(at_place(endless_tone(kHz), {0, 0}));
+    room.time.run_for(1s);
+    EXPECT_EQ(move({std::nan(""), 0}).failure().code(), "bad_request");
+    room.time.run_for(1s);
+    EXPECT_NEAR(amplitude("b"), 1, 1e-3);
+}
+
+TEST_F(Row, AfterTheRelaySleptEveryoneFindsTheNewTimeline) {
+    room.play(at_place(endless_tone(kHz), {0, 0}));
+    room.time.run_for(1s);
+    room.relay().begin_timeline();
+    room.time.run_for(4s);
+    EXPECT_NEAR(tapes["b"].tone(kHz, room.now_s() - 1, room.now_s(), room.start_s(1)).late_s, 0, 5e-6);
+    EXPECT_NEAR(amplitude("b"), 1, 1e-3);
+}
+
+TEST(Relay, TheSameMachineReplacesItsOldConnectionAndAnotherIsRefused) {
+    VirtualRoom room;
+    const auto& first = room.connect(room.hello(v1::ROLE_NODE, "a"));
+    v1::Hello other = room.hello(v1::ROLE_NODE, "a");
+    other.mutable_node()->set_key("another machine");
+    EXPECT_EQ(room.connect(other).failure.value().code(), "name_taken");
+    EXPECT_TRUE(first.link.is_up());
+    EXPECT_TRUE(room.connect(room.hello(v1::ROLE_NODE, "a")).link.is_up());
+    EXPECT_EQ(first.failure.value().code(), "replaced");
+    EXPECT_EQ(room.connect(room.hello(v1::ROLE_NODE, "../a")).failure.value().code(), "bad_name");
+}
+
+TEST(Relay, AFullRoomSaysSo) {
+    VirtualRoom room;
+    for (int node = 0; node < 256; ++node) {
+        ASSERT_TRUE(room.connect(room.hello(v1::ROLE_NODE, std::to_string(node))).link.is_up());
+    }
+    EXPECT_EQ(room.connect(room.hello(v1::ROLE_NODE, "late")).failure.value().code(), "room_full");
+}
+
+TEST(Relay, ARequestThatGetsNoAnswerFailsByItsDeadline) {
+    VirtualRoom room;
+    auto& peer = room.connect(room.hello(v1::ROLE_OPERATOR));
+    peer.network.delay = [](Lane) { return 2s; };
+    std::vector<std::string> answers;
+    v1::Message request;
+    request.mutable_get_room();
+    peer.link.control().request(request, 1s,
+                                [&answers](const v1::Message& reply) { answers.push_back(reply.failure().code()); });
+    room.time.run_for(6s);
+    EXPECT_THAT(answers, testing::ElementsAre("timeout"));
+}
+
+}  // namespace
+}  // namespace tutti

@@ -1,0 +1,69 @@
+#include "tests/support/virtual_card.h"
+
+#include "common/base/error.h"
+
+namespace tutti {
+namespace {
+
+class VirtualCard final : public Device {
+public:
+    VirtualCard(VirtualTime& time, VirtualLoop& host, CardBench& bench)
+        : time_(time),
+          host_(host),
+          bench_(bench),
+          frame_(static_cast<std::int64_t>(bench.crystal.count_s(seconds(time.now()) + kVirtualCardLeadS) *
+                                           bench.rate_hz)) {
+        hum_.fill(0.01F);
+    }
+
+    [[nodiscard]] std::string name() const override { return "virtual"; }
+    [[nodiscard]] int rate_hz() const override { return bench_.rate_hz; }
+
+    void start(Player& player, Recorder& recorder) override {
+        player_ = &player;
+        recorder_ = &recorder;
+        call_back();
+    }
+
+private:
+    static constexpr std::size_t kFrames = 512;
+
+    void call_back() {
+        const double first_s = bench_.crystal.time_s(static_cast<double>(frame_) / bench_.rate_hz);
+        frame_ += kFrames;
+        const double next_s = bench_.crystal.time_s(static_cast<double>(frame_) / bench_.rate_hz);
+        std::array<float, kFrames> out{};
+        gone_ = gone_ || bench_.unplugged;
+        if (first_s < bench_.stalled_until_s || gone_) {
+            lost_ = true;
+        } else {
+            const bool flag = std::exchange(lost_, false) && bench_.flags_losses;
+            recorder_->record(hum_, {.time = host_.host_time(first_s) - 50ms, .after_loss = flag});
+            player_->play(out, {.time = host_.host_time(first_s), .after_loss = flag});
+        }
+        bench_.played(first_s, (next_s - first_s) / kFrames, out);
+        timer_ = host_.after(from_seconds(next_s - kVirtualCardLeadS) - time_.now(), [this] { call_back(); });
+    }
+
+    VirtualTime& time_;
+    VirtualLoop& host_;
+    CardBench& bench_;
+    std::int64_t frame_;
+    std::array<float, kFrames> hum_{};
+    Player* player_ = nullptr;
+    Recorder* recorder_ = nullptr;
+    bool lost_ = false;
+    bool gone_ = false;
+    Timer timer_;
+};
+
+}  // namespace
+
+std::unique_ptr<Device> open_virtual_card(VirtualTime& time, VirtualLoop& host, CardBench& bench) {
+    if (bench.unplugged) {
+        throw Error("no_device", "The virtual card is unplugged.");
+    }
+    return std::make_unique<VirtualCard>(time, host, bench);
+}
+
+}  // namespace tutti

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "node/device/device.h"
+#include "tests/support/virtual_time.h"
+
+namespace tutti {
+
+/// What a test sets and sees of a card. It outlives any one opening.
+struct CardBench {
+    int rate_hz = 48000;
+    Crystal crystal{0, 0, 0};
+    /// Gets each buffer that is played, with the true time of its first frame and the true time between frames.
+    std::function<void(double first_s, double period_s, std::span<const float>)> played = [](double, double, auto) {};
+    /// Until this true time the card does not call back, and its frames are lost.
+    double stalled_until_s = 0;
+    bool flags_losses = true;
+    bool unplugged = false;
+};
+
+inline constexpr double kVirtualCardLeadS = 0.03;
+
+/// A card in virtual time, with no hidden latency and a microphone that hears a steady hum.
+/// Throws `no_device` if it is unplugged.
+std::unique_ptr<Device> open_virtual_card(VirtualTime& time, VirtualLoop& host, CardBench& bench);
+
+}  // namespace tutti

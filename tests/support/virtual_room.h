@@ -1,0 +1,84 @@
+#pragma once
+
+#include <list>
+
+#include "common/base/files.h"
+#include "controller/playback/owner.h"
+#include "node/session/node.h"
+#include "relay/relay.h"
+#include "tests/support/virtual_card.h"
+#include "tests/support/virtual_network.h"
+
+namespace tutti {
+
+/// A sine that never ends. At 48 kHz its phase tells a frame's place.
+std::unique_ptr<Sound> endless_tone(double hz, double amplitude = 0.5);
+
+/// The real relay, nodes and owners, in virtual time and over virtual networks. The relay's clock is the true one.
+class VirtualRoom {
+public:
+    struct Laptop {
+        VirtualLoop loop;
+        VirtualNetwork network;
+        std::string id;
+        CardBench bench;
+        double limit_db = 0;
+        std::optional<Node> node;
+    };
+
+    /// A client that sends what a test tells it to.
+    struct Peer {
+        Peer(VirtualRoom& room, const v1::Hello& hello);
+
+        VirtualNetwork network;
+        std::vector<v1::Message> heard;
+        std::optional<Error> failure;
+        RelayLink link;
+    };
+
+    VirtualRoom();
+    VirtualRoom(const VirtualRoom&) = delete;
+    VirtualRoom& operator=(const VirtualRoom&) = delete;
+    ~VirtualRoom();
+
+    void start_relay();
+    void stop_relay();
+    [[nodiscard]] Relay& relay() { return *relay_; }
+
+    /// Set the laptop up, and then call `start`.
+    Laptop& add_laptop(const std::string& id, Crystal host = {0, 0, 0});
+    void start(Laptop& laptop);
+    Peer& connect(const v1::Hello& hello);
+    Owner& play(Programme programme);
+    /// The reply, however long it takes in virtual time.
+    v1::Message ask(Peer& peer, const v1::Message& request);
+    /// As an operator.
+    v1::Message ask(const v1::Message& request);
+    void place(const std::map<std::string, Point>& places);
+
+    [[nodiscard]] v1::Hello hello(v1::Role role, const std::string& node_id = "") const;
+    [[nodiscard]] double now_s() const { return seconds(time.now()); }
+    /// The true time at which a source's first frame is due.
+    double start_s(std::uint32_t source);
+
+    VirtualTime time;
+    VirtualLoop loop{time};
+
+private:
+    ScratchFolder folder_;
+    Credentials credentials_;
+    VirtualNetwork::Accept accept_;
+    VirtualNetwork owners_network_{time, accept_};
+    std::list<Laptop> laptops_;
+    std::list<Peer> peers_;
+    std::list<Owner> owners_;
+    Peer* operator_ = nullptr;
+    std::optional<Relay> relay_;
+};
+
+/// One track, at amplitude 1 on each of these nodes.
+Programme on_nodes(std::unique_ptr<Sound> sound, const std::vector<std::string>& ids);
+/// One track, panned to a place.
+Programme at_place(std::unique_ptr<Sound> sound, Point place_m, const std::string& panner = "dbap");
+
+}  // namespace tutti

@@ -1,0 +1,135 @@
+#include <csignal>
+
+#include <gmock/gmock.h>
+
+#include "common/air/speaker_ring.h"
+#include "common/air/sync_meter.h"
+#include "common/base/decibel.h"
+#include "tests/system/test_room.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kHz = 250;
+constexpr double kNoClick = 0.5 * 2 * std::numbers::pi * kHz / 48000 / 20;
+
+/// Two nodes on a written layout, at -1,0 and 1,0. They have no trim, so what they play is what was panned.
+class Pair : public testing::Test {
+protected:
+    Pair() { room.call({"layout", "set", file("layout.csv", "id,x,y\nn0,-1,0\nn1,1,0\n")}).result(); }
+
+    std::string file(const std::string& name, const std::string& content) {
+        write_file(room.folder() / name, content);
+        return room.folder() / name;
+    }
+
+    Tape since_start(const std::string& node) { return room.emitted(node, from_s, air_now_s() + 0.4); }
+
+    /// Waits until that node plays a tone at that amplitude.
+    bool comes_to(const std::string& node, double amplitude, double hz = kHz) {
+        return eventually(
+            [&] {
+                const double now_s = air_now_s();
+                return std::abs(room.emitted(node, now_s - 0.1, now_s).tone(hz, now_s - 0.1, now_s).amplitude -
+                                amplitude) < 0.002;
+            },
+            10s);
+    }
+
+    TestRoom room{2};
+    double from_s = air_now_s();
+};
+
+TEST(Play, EverySpeakerEmitsTheSameSampleAtTheSameInstantAtItsDbapLevel) {
+    TestRoom room(7);
+    const Layout layout = to_layout(room.calibrate().result());
+    const double from_s = air_now_s();
+    EXPECT_EQ(room.call({"play", "chime", "--at", "-0.5,-0.3", "--rolloff", "6", "--blur", "0"}).result().at("source"),
+              1);
+    const double until_s = air_now_s();
+    const air::Sync sync = air::measure_sync(room.air(), from_s, until_s);
+    EXPECT_GE(sync.windows, 5);
+    EXPECT_EQ(sync.misses, 0);
+    EXPECT_LT(sync.worst_s.value(),
+              200e-6);  // with room for tests that run beside this one; without latencies it is 0.1 s
+
+    std::vector<double> levels_db;
+    for (const air::SpeakerRing& ring : air::SpeakerRing::open_all(room.air())) {
+        const double in_air =
+            room.emitted(ring.name(), from_s, until_s).peak(from_s, until_s) * std::abs(ring.laptop().speaker_gain);
+        levels_db.push_back(db_from_amplitude(in_air) +
+                            6 * std::log2(distance(*layout.find(ring.name())->position_m, {-0.5, -0.3})));
+    }
+    EXPECT_THAT(levels_db, testing::Each(testing::DoubleNear(levels_db[0], 1)));
+}
+
+TEST_F(Pair, AFileKeepsItsPitchAndLengthAndBeginsWhenItIsTold) {
+    const std::string tone = room.tone_file(441, 1.5, 22050);
+    room.call({"layout", "identify", "n1"}).result();  // by when the nodes have found the time
+    const double asked_s = air_now_s();
+    room.call({"play", tone, "--at", "n0", "--blur", "0", "--start", "2"}).result();
+    const Tape tape = since_start("n0");
+    const auto [first_s, last_s] = tape.sounding(0.05);
+    EXPECT_GT(first_s, asked_s + 2);
+    EXPECT_NEAR(last_s - first_s, 1.5, 0.001);
+    EXPECT_NEAR(tape.tone(441, first_s + 0.1, last_s - 0.1).amplitude, 0.5, 0.01);
+}
+
+TEST_F(Pair, MoveGlidesAndStopFadesWithoutAClick) {
+    const Json started =
+        room.call({"play", room.tone_file(kHz, 1), "--at", "-1,0", "--blur", "0", "--loop", "--detach"}).result();
+    const std::string source = started.at("source").dump();
+    ASSERT_TRUE(comes_to("n0", 0.5));
+    const double steady_s = air_now_s();
+    EXPECT_EQ(room.emitted("n1", from_s, steady_s).peak(from_s, steady_s), 0);
+
+    room.call({"move", source, "--at", "1,0"}).result();
+    EXPECT_TRUE(comes_to("n1", 0.5));
+    EXPECT_TRUE(comes_to("n0", 0));
+    const Json row = room.call({"sources"}).result().at("sources").at(0);
+    EXPECT_EQ(row.at("name"), "250.wav");
+    EXPECT_EQ(row.at("position_m"), Json::array({1, 0, 0}));
+
+    EXPECT_EQ(room.call({"stop", source}).result().at("stopped").at(0), started.at("source"));
+    EXPECT_TRUE(comes_to("n1", 0));
+    EXPECT_TRUE(room.call({"sources"}).result().at("sources").empty());
+    EXPECT_THAT(room.call({"move", source, "--at", "0,0"}).failure(), testing::StartsWith("no_source"));
+    for (const char* node : {"n0", "n1"}) {
+        EXPECT_LT(since_start(node).kink(kHz, steady_s, air_now_s()), kNoClick) << node;
+    }
+}
+
+TEST_F(Pair, AUsersOwnAmplitudesArePlayedAsWritten) {
+    const std::string table = file("own.csv", "ID;Amplitude;Time_s\nn0;0,8;0\nn1;0;0\nn1;0;1\nn1;0,4;1,5\n");
+    Call play = room.call({"play", room.tone_file(kHz, 1), "--amplitudes", table, "--loop"});
+    EXPECT_TRUE(comes_to("n0", 0.4));
+    EXPECT_TRUE(comes_to("n1", 0.2));
+    EXPECT_THAT(room.call({"play", "chime", "--amplitudes", file("typo.csv", "id,amplitude\nm0,1\n")}).failure(),
+                testing::HasSubstr("m0"));
+    play.process().signal(SIGINT);
+    EXPECT_EQ(play.result().at("source"), 1);
+}
+
+TEST_F(Pair, ASourceFadesOutWhenItsOwnerIsKilled) {
+    Call play = room.call({"play", room.tone_file(kHz, 1), "--at", "n1", "--blur", "0", "--loop"});
+    ASSERT_TRUE(comes_to("n1", 0.5));
+    const double steady_s = air_now_s();
+    play.process().signal(SIGKILL);
+    EXPECT_TRUE(comes_to("n1", 0));
+    EXPECT_LT(since_start("n1").kink(kHz, steady_s, air_now_s()), kNoClick);
+    EXPECT_TRUE(room.call({"sources"}).result().at("sources").empty());
+}
+
+TEST_F(Pair, ASourcePlaysOnAfterTheRelayIsKilledAndRestarted) {
+    Call play = room.call({"play", room.tone_file(kHz, 1), "--at", "n1", "--blur", "0", "--loop"});
+    ASSERT_TRUE(comes_to("n1", 0.5));
+    room.process("relay").signal(SIGKILL);
+    ASSERT_TRUE(comes_to("n1", 0));
+    room.start_relay();
+    EXPECT_TRUE(comes_to("n1", 0.5));
+    room.call({"stop"}).result();
+    EXPECT_EQ(play.status(), 0);
+}
+
+}  // namespace
+}  // namespace tutti

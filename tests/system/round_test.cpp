@@ -1,0 +1,177 @@
+#include <csignal>
+
+#include <gmock/gmock.h>
+
+#include "common/air/speaker_ring.h"
+#include "common/base/decibel.h"
+#include "controller/demo/classroom.h"
+#include "controller/score/score.h"
+#include "tests/system/test_room.h"
+
+namespace tutti {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+double rms_error_m(const Layout& layout, const TestRoom& room) {
+    return score_layout(layout, true_layout(room.air())).position_m.rms.value();
+}
+
+std::string warnings_about(const Layout& layout, const std::string& id) {
+    std::string text;
+    for (const Warning& warning : layout.warnings) {
+        text += warning.node == id ? warning.code + ": " + warning.message + "\n" : "";
+    }
+    return text;
+}
+
+TEST(Round, FindsPlacesClocksLatenciesAndGainsAndKeepsThemAcrossARestart) {
+    TestRoom room(8);
+    const auto kept = room.folder() / "kept";
+    const Json result = room.call({"calibrate", "--keep", kept}).result();
+    const Layout layout = to_layout(result);
+    EXPECT_LT(rms_error_m(layout, room), 0.01);
+    EXPECT_TRUE(layout.warnings.empty()) << result.at("warnings");
+    EXPECT_FALSE(layout.oriented);
+
+    const auto rings = air::SpeakerRing::open_all(room.air());
+    const air::Laptop& first = rings[0].laptop();
+    for (const air::SpeakerRing& ring : rings) {
+        const LayoutNode& node = *layout.find(ring.name());
+        EXPECT_NEAR(*node.clock_ppm - *layout.nodes[0].clock_ppm, ring.laptop().clock_ppm - first.clock_ppm, 3);
+        EXPECT_NEAR(node.latency->output_s - layout.nodes[0].latency->output_s,
+                    ring.laptop().output_latency_s - first.output_latency_s, 200e-6);
+        EXPECT_NEAR(*node.speaker_gain_db - *layout.nodes[0].speaker_gain_db,
+                    db_from_amplitude(std::abs(ring.laptop().speaker_gain / first.speaker_gain)), 1);
+        EXPECT_TRUE(exists(kept / (ring.name() + ".play.wav")));
+    }
+    EXPECT_LT(score_layout(to_layout(Call({"solve", kept, "--json"}).result()), layout).position_m.max.value(), 1e-4);
+    EXPECT_THAT(room.log("n0"), HasSubstr("Recording"));
+
+    room.process("relay").signal(SIGKILL);
+    room.start_relay();
+    EXPECT_EQ(room.call({"layout", "show"}).result(), result);
+    EXPECT_TRUE(eventually([&] { return room.state_of("n7") == "ready"; }));
+}
+
+TEST(Round, GoesOnWithoutANodeThatDiesAndOneThatHangs) {
+    TestRoom room(7);
+    Call round = room.calibrate();
+    room.wait_for_log("n6", "Recording");
+    room.process("n1").signal(SIGKILL);
+    room.process("n5").signal(SIGSTOP);
+    const Layout layout = to_layout(round.result());
+    EXPECT_EQ(layout.placed_count(), 5);
+    EXPECT_LT(rms_error_m(layout, room), 0.1);
+    EXPECT_THAT(warnings_about(layout, "n1"), AllOf(StartsWith("left_out: n1"), HasSubstr("lost its connection")));
+    EXPECT_THAT(warnings_about(layout, "n5"), AllOf(StartsWith("left_out: n5"), HasSubstr("stopped answering")));
+}
+
+TEST(Round, AFailedOneLeavesTheLayoutAsItWas) {
+    TestRoom room(3);
+    const Json good = room.calibrate().result();
+
+    for (int number = 0; number < 3; ++number) {
+        room.add_node(number, {"--speaker-gain", "-120"});
+    }
+    room.wait_for(3);
+    EXPECT_THAT(room.calibrate({"--level", "-12"}).failure(),
+                AllOf(StartsWith("round_failed"), HasSubstr("placed 0 of 3")));
+
+    Call interrupted = room.calibrate();
+    ASSERT_TRUE(eventually([&] { return interrupted.errors().find("Beeping") != std::string::npos; }));
+    EXPECT_THAT(room.calibrate().failure(), StartsWith("busy"));
+    interrupted.process().signal(SIGINT);
+    room.wait_for_log("relay", "called off");
+
+    room.process("compute").signal(SIGKILL);
+    room.process("compute").wait(5s);
+    EXPECT_THAT(room.calibrate().failure(), AllOf(StartsWith("no_worker"), HasSubstr("tutti-compute")));
+    EXPECT_EQ(room.call({"layout", "show"}).result(), good);
+}
+
+TEST(Round, NeedsTwoNodesAndGivesTheirDistance) {
+    TestRoom room(1);
+    EXPECT_THAT(room.calibrate().failure(), AllOf(StartsWith("too_few_nodes"), HasSubstr("tutti-node")));
+    room.add_node(1);
+    room.wait_for(2);
+    const Layout layout = to_layout(room.call({"calibrate"}).result());
+    EXPECT_LT(rms_error_m(layout, room), 0.1);
+}
+
+TEST(Round, AJobWhoseWorkerDiesGoesToAnother) {
+    TestRoom room(3);
+    room.wait_for_log("compute", "Working");
+    room.start_worker("second");
+    room.wait_for_log("second", "Working");
+    room.process("compute").signal(SIGSTOP);  // it is first in line, and will sit on the job
+    Call round = room.calibrate();
+    ASSERT_TRUE(eventually([&] { return round.errors().find("Solving") != std::string::npos; }));
+    room.process("compute").signal(SIGKILL);
+    EXPECT_EQ(to_layout(round.result()).placed_count(), 3);
+    EXPECT_THAT(room.log("second"), HasSubstr("Solved"));
+}
+
+TEST(Round, ANodeThatJoinsLaterIsPlacedWhileTheOthersHoldStill) {
+    TestRoom room(7, {});
+    room.calibrate().result();
+    const Layout before =
+        to_layout(room.call({"layout", "orient", "--back-left", "n0", "--back-right", "n2"}).result());
+    room.add_node(7);
+    ASSERT_TRUE(eventually([&] { return room.state_of("n7") == "ready"; })) << room.log("relay");
+    const Layout after = to_layout(room.call({"layout", "show"}).result());
+    EXPECT_LT(score_layout(after, true_layout(room.air())).position_m.max.value(), 0.03);
+    for (const LayoutNode& node : before.nodes) {
+        EXPECT_EQ(after.find(node.id)->position_m, node.position_m);
+        EXPECT_EQ(after.find(node.id)->latency->output_s, node.latency->output_s);
+    }
+
+    const Layout again = to_layout(room.calibrate({"--mode", "cdma"}).result());
+    EXPECT_TRUE(again.oriented);
+    EXPECT_LT(distance(*again.find("n7")->position_m, *after.find("n7")->position_m), 0.03);
+}
+
+TEST(Round, AFaintNodeIsTriedLouderAndNoneGoesPastItsLimit) {
+    TestRoom room(4, {"--manual"}, {"--limit", "-26"});
+    room.add_node(4, {"--speaker-gain", "-50", "--limit", "-6"});
+    room.wait_for(5);
+    const double from_s = air_now_s();
+    Call round = room.calibrate();
+    const Layout layout = to_layout(round.result());
+    EXPECT_THAT(round.errors(), HasSubstr("n4 again"));
+    EXPECT_EQ(layout.placed_count(), 5);
+    EXPECT_GT(layout.find("n4")->pulse_level_db, -24);
+    EXPECT_EQ(room.state_of("n4"), "too_quiet");
+    EXPECT_NEAR(db_from_amplitude(room.emitted("n0", from_s, air_now_s()).peak(from_s, air_now_s())), -27, 1);
+}
+
+TEST(Round, ThePublishedFormRunsLiveToo) {
+    TestRoom room(3);
+    const Layout layout = to_layout(room.call({"calibrate", "--method", "published"}).result());
+    EXPECT_EQ(layout.placed_count(), 3);
+    EXPECT_LT(rms_error_m(layout, room), 0.5);
+}
+
+TEST(Round, OrientingByEarAsksAboutTwoChimes) {
+    TestRoom room(3);
+    write_file(room.folder() / "tape.json", R"({"oriented": false, "nodes": [{"id": "n0", "position_m": [3, 0, 0]},
+        {"id": "n1", "position_m": [-1.5, 2, 0]}, {"id": "n2", "position_m": [-1.5, -1, 0]}]})");
+    room.call({"layout", "set", room.folder() / "tape.json"}).result();
+    EXPECT_THAT(room.call({"play", "chime", "--at", "back-left"}).failure(),
+                AllOf(StartsWith("not_oriented"), HasSubstr("tutti layout orient")));
+
+    write_file(room.folder() / "answers", "front\nBack right\n");
+    const double from_s = air_now_s();
+    const Layout layout = to_layout(room.call({"layout", "orient"}, room.folder() / "answers").result());
+    EXPECT_TRUE(layout.oriented);
+    EXPECT_GT(layout.find("n0")->position_m->y, 2);
+    EXPECT_GT(layout.find("n1")->position_m->x, 0.5);
+    const double until_s = air_now_s();
+    EXPECT_GT(room.emitted("n1", from_s, until_s).peak(from_s, until_s), 0.4);
+    EXPECT_EQ(room.emitted("n2", from_s, until_s).peak(from_s, until_s), 0);
+}
+
+}  // namespace
+}  // namespace tutti

@@ -62,7 +62,8 @@ std::vector<Difference> levels_at_one_metre(const Solution& solution, double pow
 }
 
 /// How much the power should change: the slope of what the gains leave over, against distance. 0 unless that is clear.
-double power_correction(const Solution& solution, std::span<const Difference> levels, std::span<const double> gains_db) {
+double power_correction(const Solution& solution, std::span<const Difference> levels,
+                        std::span<const double> gains_db) {
     std::vector<double> spreads_db;
     std::vector<double> excesses_db;
     for (const Difference& level : levels) {

@@ -5,10 +5,10 @@
 
 #include "common/base/error.h"
 #include "common/base/parallel.h"
+#include "common/base/statistics.h"
 #include "compute/published/solve_published.h"
 #include "compute/solve/outcome.h"
 #include "compute/solve/responses.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

@@ -6,10 +6,10 @@
 
 #include "common/base/error.h"
 #include "common/base/node_id.h"
+#include "common/base/statistics.h"
 #include "compute/solve/doubts.h"
 #include "compute/solve/embedding.h"
 #include "compute/solve/scaling.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

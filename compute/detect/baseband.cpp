@@ -6,7 +6,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "compute/statistics.h"
+#include "common/base/statistics.h"
 
 namespace tutti {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "compute/statistics.h"
+#include "common/base/statistics.h"
 
 namespace tutti {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <optional>
 
-#include "compute/statistics.h"
+#include "common/base/statistics.h"
 
 namespace tutti {
 namespace {

@@ -6,10 +6,10 @@
 #include "common/base/decibel.h"
 #include "common/base/error.h"
 #include "common/base/parallel.h"
+#include "common/base/statistics.h"
 #include "common/geometry/extent.h"
 #include "compute/published/chains.h"
 #include "compute/published/descent.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace published {

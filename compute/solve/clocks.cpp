@@ -5,8 +5,8 @@
 #include <map>
 #include <utility>
 
+#include "common/base/statistics.h"
 #include "compute/solve/offsets.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "common/base/parallel.h"
+#include "common/base/statistics.h"
 #include "compute/solve/multilateration.h"
 #include "compute/solve/scaling.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

@@ -5,9 +5,9 @@
 
 #include <fmt/core.h>
 
+#include "common/base/statistics.h"
 #include "compute/solve/doubts.h"
 #include "compute/solve/offsets.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

@@ -5,8 +5,8 @@
 #include <random>
 
 #include "common/base/parallel.h"
+#include "common/base/statistics.h"
 #include "compute/solve/restarts.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "common/base/statistics.h"
 #include "compute/solve/arrival_model.h"
 #include "compute/solve/offsets.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

@@ -6,8 +6,8 @@
 #include <fmt/core.h>
 
 #include "common/base/decibel.h"
+#include "common/base/statistics.h"
 #include "compute/solve/offsets.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "common/base/decibel.h"
+#include "common/base/statistics.h"
 #include "compute/solve/faults.h"
 #include "compute/solve/levels.h"
 #include "compute/solve/scaling.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

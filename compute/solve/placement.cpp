@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/base/statistics.h"
 #include "compute/solve/embedding.h"
 #include "compute/solve/heights.h"
 #include "compute/solve/multilateration.h"
 #include "compute/solve/restarts.h"
 #include "compute/solve/two_way.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

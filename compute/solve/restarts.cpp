@@ -6,8 +6,8 @@
 #include <random>
 
 #include "common/base/parallel.h"
+#include "common/base/statistics.h"
 #include "compute/solve/scaling.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "common/base/statistics.h"
 #include "common/geometry/alignment.h"
-#include "compute/statistics.h"
 
 namespace tutti {
 

@@ -31,7 +31,7 @@ def columns: {
     feed_rms: ["Feed RMS, dB", ([.[].pans[][] | select(.found > 0) | .found / .real | 20 * log10] | rms | shown(1))],
     image_max: ["Worst shift of the source, cm", ([.[].pans[] | image_shift] | worst | shown(100))],
     round: ["Round, s", (.[0].round_s | shown(1))],
-    solve: ["Solve, s", (map(.solve_s) | min | shown(1))]
+    solve: ["Solve, processor s", (map(.solve_s) | min | shown(1))]
 };
 
 ($columns | split(" ")) as $names

@@ -42,6 +42,7 @@ protected:
     /// Each as "CODE NODE", or "CODE" alone.
     [[nodiscard]] std::vector<std::string> warnings() const {
         std::vector<std::string> texts;
+        texts.reserve(layout.warnings.size());
         for (const Warning& warning : layout.warnings) {
             texts.push_back(warning.node.empty() ? warning.code : warning.code + " " + warning.node);
         }

@@ -22,7 +22,9 @@ tutti_program(tutti
             commands/nodes.cpp
             commands/play.cpp
             commands/playing.cpp
+            commands/source_flags.cpp
             commands/sources.cpp
+            commands/volume.cpp
             commands/pan.cpp
             commands/score.cpp
             commands/simulate.cpp
@@ -32,7 +34,9 @@ tutti_program(tutti
           tutti_client
           tutti_demo
           tutti_local_room
+          tutti_live_input
           tutti_orient
+          tutti_speech
           tutti_playback
           tutti_sync_meter
           tutti_compute

@@ -19,9 +19,11 @@ void run(Context& context, int argc, char** argv) {
     commands::calibrate(arguments, context);
     commands::layout(arguments, context);
     commands::play(arguments, context);
+    commands::say(arguments, context);
     commands::move(arguments, context);
     commands::stop(arguments, context);
     commands::sources(arguments, context);
+    commands::volume(arguments, context);
     commands::plan(arguments, context);
     commands::solve(arguments, context);
     commands::pan(arguments, context);

@@ -13,9 +13,11 @@ tutti_library(tutti_relay
             playback/stream.cpp
             relay.cpp
             room/layout_store.cpp
+            room/record_file.cpp
             room/room.cpp
             room/room_clock.cpp
             room/roster.cpp
+            room/volumes.cpp
     LINKS tutti_transfer tutti_frame Boost::headers)
 
 tutti_program(tutti-relay SOURCES main.cpp LINKS tutti_relay tutti_net)

@@ -21,6 +21,7 @@ bool allows(v1::Role role, v1::Message::BodyCase kind) {
         case v1::Message::kFetchChunk:
             return role != v1::ROLE_NODE;
         case v1::Message::kGetRoom:
+        case v1::Message::kSetVolume:
         case v1::Message::kCalibrate:
         case v1::Message::kGetLayout:
         case v1::Message::kSetLayout:
@@ -47,7 +48,7 @@ log::Level news_of(const Client& client) {
 }  // namespace
 
 Relay::Relay(Loop& loop, const Credentials& credentials, const std::filesystem::path& state_dir, const Upkeep& upkeep)
-    : room_(loop, LayoutStore(state_dir / "layouts")),
+    : room_(loop, LayoutStore(state_dir / "layouts"), Volumes(loop, state_dir / "volumes.json")),
       door_(loop, credentials, [this](const ClientPtr& client) { admit(client); }),
       sources_(room_),
       calibrator_(room_, state_dir, upkeep),
@@ -163,6 +164,9 @@ void Relay::serve_operator(const ClientPtr& client, Channel& channel, const v1::
         case v1::Message::kGetRoom:
             client->follows = client->follows || message.get_room().follow();
             reply = room_.state();
+            break;
+        case v1::Message::kSetVolume:
+            room_.set_volume(message.set_volume());
             break;
         case v1::Message::kGetLayout:
             reply.mutable_layout_document()->set_json(room_.required_layout().json);

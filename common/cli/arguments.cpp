@@ -125,6 +125,14 @@ template Option Arguments::add(const std::string&, std::optional<std::string>&, 
 template Option Arguments::add(const std::string&, std::optional<std::filesystem::path>&, const std::string&);
 template Option Arguments::add(const std::string&, std::vector<std::string>&, const std::string&);
 
+Option Arguments::add_each(const std::string& name, std::vector<std::string>& values, const std::string& help) {
+    const auto store = [&values](const CLI::results_t& texts) {
+        values = texts;
+        return true;
+    };
+    return Option(app_->add_option(name, store, help)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll));
+}
+
 Option Arguments::flag(const std::string& name, bool& value, const std::string& help) {
     return Option(app_->add_flag_callback(
         name, [&value] { value = true; }, help));

@@ -40,6 +40,8 @@ public:
     /// default. T is `int`, `double`, `std::string`, a path, an optional of those, or a comma-separated string vector.
     template <typename T>
     Option add(const std::string& name, T& value, const std::string& help);
+    /// An option that may be given several times.
+    Option add_each(const std::string& name, std::vector<std::string>& values, const std::string& help);
     Option flag(const std::string& name, bool& value, const std::string& help);
 
     /// A command that also takes this level's options. `run` is called at the end of `parse`.

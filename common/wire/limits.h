@@ -26,6 +26,7 @@ inline constexpr Duration kClientSilence = 10s;
 inline constexpr Duration kRequestTime = 10s;
 
 inline constexpr std::size_t kMaxSources = 64;
+inline constexpr int kMaxSourceId = 2'000'000'000;
 inline constexpr int kMaxWaypoints = 10000;
 inline constexpr double kMaxRecordingS = 180;
 

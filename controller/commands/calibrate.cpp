@@ -5,6 +5,7 @@
 #include "controller/commands/calibrating.h"
 #include "controller/commands/commands.h"
 #include "controller/commands/round_flags.h"
+#include "controller/report/report.h"
 #include "controller/view/layout_text.h"
 
 namespace tutti::commands {
@@ -14,6 +15,7 @@ struct CalibrateCall {
     PlanFlags plan;
     SolveOptions solve;
     std::optional<std::filesystem::path> keep;
+    std::optional<std::filesystem::path> report;
     bool join = false;
     std::vector<std::string> joiners;
 };
@@ -32,6 +34,23 @@ v1::Calibrate order_of(const CalibrateCall& call) {
     return order;
 }
 
+/// Each link's response, from the last round in the kept folder that has it.
+std::vector<LinkResponse> responses_in(const std::filesystem::path& folder, SolveOptions options,
+                                       const Layout& layout) {
+    std::vector<LinkResponse> responses;
+    for (int round = 0; round == 0 || exists(short_round_folder(folder, round)); ++round) {
+        const std::filesystem::path capture = round == 0 ? folder : short_round_folder(folder, round);
+        if (exists(capture / "capture.json")) {
+            std::vector<LinkResponse> found;
+            options.responses = &found;
+            options.known = round == 0 ? std::nullopt : std::optional(layout);
+            solve_capture(capture, options);
+            responses.insert(responses.end(), found.begin(), found.end());
+        }
+    }
+    return responses;
+}
+
 void run(const Context& context, const CalibrateCall& call) {
     const v1::Calibrate order = order_of(call);
     if (call.keep && std::filesystem::exists(*call.keep / "capture.json")) {
@@ -44,7 +63,15 @@ void run(const Context& context, const CalibrateCall& call) {
     if (call.keep) {
         make_folder(*call.keep, Readers::kOwner);
     }
-    const Layout layout = run_calibration(relay, order, call.keep);
+    std::optional<ScratchFolder> scratch;
+    std::optional<std::filesystem::path> keep = call.keep;
+    if (call.report && !keep) {
+        keep = scratch.emplace("tutti-capture").path();
+    }
+    const Layout layout = run_calibration(relay, order, keep);
+    if (call.report) {
+        write_file(*call.report, report_page(layout, responses_in(*keep, call.solve, layout)));
+    }
     context.print(to_json(layout), layout_text(layout));
 }
 
@@ -57,6 +84,7 @@ void calibrate(Arguments& arguments, Context& context) {
     add_plan_flags(command, call->plan);
     add_solve_flags(command, call->solve);
     command.add("--keep", call->keep, "Keep the recordings in this folder").value_name("DIR");
+    command.add("--report", call->report, "Also write a page with the map and every link").value_name("FILE.html");
     command.flag("--join", call->join, "Place only the nodes that have no place, while the others hold still");
     command.add("--nodes", call->joiners, "Place only these, while the others hold still");
 }

@@ -27,6 +27,10 @@ void keep_capture(RelayClient& relay, const v1::Message& request, Channel& chann
 
 }  // namespace
 
+std::filesystem::path short_round_folder(const std::filesystem::path& keep, int number) {
+    return keep / fmt::format("short-{}", number);
+}
+
 Layout run_calibration(RelayClient& relay, v1::Calibrate order, const std::optional<std::filesystem::path>& keep) {
     order.set_keep(keep.has_value());
     const auto progress = std::make_shared<ProgressLine>();
@@ -36,7 +40,7 @@ Layout run_calibration(RelayClient& relay, v1::Calibrate order, const std::optio
             line->show(message.progress().stage(), message.progress().done());
         } else if (keep && message.has_keep_capture()) {
             keep_capture(relay, message, channel,
-                         message.keep_capture().partial() ? *keep / fmt::format("short-{}", ++shorts) : *keep);
+                         message.keep_capture().partial() ? short_round_folder(*keep, ++shorts) : *keep);
         } else {
             throw unknown_message();
         }

@@ -14,6 +14,8 @@ void layout(Arguments& arguments, Context& context);
 void move(Arguments& arguments, Context& context);
 void nodes(Arguments& arguments, Context& context);
 void play(Arguments& arguments, Context& context);
+void say(Arguments& arguments, Context& context);
+void volume(Arguments& arguments, Context& context);
 void sources(Arguments& arguments, Context& context);
 void stop(Arguments& arguments, Context& context);
 void plan(Arguments& arguments, Context& context);

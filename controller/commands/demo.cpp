@@ -10,6 +10,7 @@
 #include "controller/demo/classroom.h"
 #include "controller/demo/listener.h"
 #include "controller/demo/local_room.h"
+#include "controller/playback/path_file.h"
 #include "controller/score/score.h"
 #include "controller/sound/built_in.h"
 #include "controller/view/layout_svg.h"
@@ -20,8 +21,6 @@ namespace tutti::commands {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr double kLapS = 10;
 
 struct DemoCall {
     int nodes = 8;
@@ -57,13 +56,9 @@ void fill(LocalRoom& room, RelayClient& relay, const Classroom& classroom, int s
 /// Flies the sound once round the array, and returns the true times between which that was in the air.
 std::pair<double, double> fly(RelayClient& relay, const Layout& layout, std::unique_ptr<Sound> sound,
                               const std::string& name) {
-    double radius_m = 0;
-    for (const Speaker& speaker : speakers_of(layout)) {
-        radius_m += distance(speaker.position_m, {}) / static_cast<double>(layout.placed_count());
-    }
     v1::Source source = describe_source(name, {});
-    *source.mutable_path() = circle_path({}, radius_m, kLapS);
-    Programme programme{.sound = cut_to(looped(std::move(sound)), kLapS)};
+    *source.mutable_path() = resolve_path("circle", layout, false);
+    Programme programme{.sound = cut_to(looped(std::move(sound)), kCirclePeriodS)};
     programme.tracks.emplace_back(source);
     const double from_s = seconds(HostClock::raw_now());
     perform(relay, std::move(programme));
@@ -81,6 +76,7 @@ std::string invitation(const RelayFlags& access) {
         "  tutti play tune --at desk01 --loop --detach\n"
         "  tutti sources\n"
         "  tutti move 3 --at 1.5,0 --glide 2\n"
+        "  tutti say 'Good morning' --at desk02\n"
         "  tutti stop\n"
         "  tutti calibrate\n",
         own_path().parent_path().string(), access.address, access.token_file.string());

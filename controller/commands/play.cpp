@@ -1,77 +1,40 @@
-#include <nlohmann/json.hpp>
-
-#include "common/base/text.h"
-#include "common/wire/points.h"
+#include "common/base/error.h"
 #include "controller/commands/commands.h"
-#include "controller/commands/pan_flags.h"
-#include "controller/commands/playing.h"
-#include "controller/pan/place.h"
-#include "controller/playback/start_time.h"
+#include "controller/commands/source_flags.h"
 #include "controller/sound/built_in.h"
+#include "controller/sound/live_input.h"
+#include "controller/sound/speech.h"
 
 namespace tutti::commands {
 namespace {
 
 struct PlayCall {
-    std::string file;
-    std::optional<std::string> at;
-    std::optional<std::filesystem::path> amplitudes;
-    PanSettings panning;
-    double gain_db = 0;
-    std::optional<std::string> start;
-    std::optional<double> latency_s;
-    bool loop = false;
-    bool detach = false;
+    std::optional<std::string> file;
+    std::optional<std::string> input;
+    SourceFlags source;
 };
 
-void check_nodes(const AmplitudeTable& table, const v1::RoomState& room, const std::filesystem::path& file) {
-    for (const std::string& id : table.ids()) {
-        if (std::none_of(room.nodes().begin(), room.nodes().end(),
-                         [&id](const auto& node) { return node.id() == id; })) {
-            throw Error("no_node", "{} names {}, which is no node of this room. See `tutti nodes`.", file.string(), id);
-        }
-    }
-}
-
 void run(const Context& context, const PlayCall& call) {
-    if (call.at && call.amplitudes) {
-        throw Error(kUsage, "--at and --amplitudes both say where the sound is. Give one of them.");
+    if (call.file.has_value() == call.input.has_value()) {
+        throw Error(kUsage, "Give either a FILE or --input. See `tutti play --help`.");
     }
-    std::optional<Detachment> detachment;
-    if (call.detach) {
-        detachment.emplace();
+    if (call.source.loop && (call.input || call.file == "-")) {
+        throw Error(kUsage, "--loop needs a file, since a pipe or a microphone cannot begin again.");
     }
-    RealLoop loop;
-    Programme programme{.latency_s = call.latency_s};
-    if (call.start) {
-        programme.start = loop.now() + from_seconds(parse_start_s(*call.start, std::chrono::system_clock::now()));
-    }
-    programme.sound = call.loop ? looped(open_sound(call.file)) : open_sound(call.file);
-    AmplitudeTable amplitudes = call.amplitudes ? read_amplitudes(*call.amplitudes) : AmplitudeTable();
-
-    loop.catch_signals();
-    RelayClient relay(loop, context.relay);
-    const v1::RoomState room = playable_room(relay);
-    v1::Source source = describe_source(std::filesystem::path(call.file).filename(), call.panning);
-    source.set_gain_db(call.gain_db);
-    source.set_loop(call.loop);
-    if (call.amplitudes) {
-        check_nodes(amplitudes, room, *call.amplitudes);
+    if (call.input) {
+        play_sound(context, call.source, "input " + *call.input, [&call](bool) { return live_input(*call.input); });
     } else {
-        *source.mutable_place() = to_message(resolve_place(call.at.value_or("centre"), layout_of(room)));
+        play_sound(context, call.source, call.file == "-" ? "a pipe" : std::filesystem::path(*call.file).filename(),
+                   [&call](bool apart) { return open_sound(*call.file, apart); });
     }
-    programme.tracks.emplace_back(source, std::move(amplitudes));
-
-    const auto ids = perform(relay, std::move(programme), [&](const std::vector<std::uint32_t>& started) {
-        if (detachment) {
-            context.print({{"source", started[0]}}, fmt::format("{}\n", started[0]));
-            detachment->release();
-        } else {
-            tell(fmt::format("Playing {} as source {}. Ctrl-C fades it out.", source.name(), started[0]));
-        }
-    });
-    context.print({{"source", ids[0]}}, "");
 }
+
+struct SayCall {
+    std::string text;
+    std::string voice = "en";
+    int speed = 160;
+    SourceFlags source{.panning = {.panner = "wavefront"}};
+};
 
 }  // namespace
 
@@ -79,17 +42,21 @@ void play(Arguments& arguments, Context& context) {
     const auto call = std::make_shared<PlayCall>();
     Arguments command =
         arguments.command("play", "Play a sound from a place in the room", [call, &context] { run(context, *call); });
-    command.add("file", call->file, "A sound file, or the built-in chime or tune").value_name("FILE").required();
-    command.add("--at", call->at, "X,Y[,Z] in metres, a node, or a word such as front (centre)").value_name("PLACE");
-    command.add("--amplitudes", call->amplitudes, "Your own panning: a table with id and amplitude");
-    add_pan_flags(command, call->panning);
-    command.add("--gain", call->gain_db, "The source's level").value_name("DB").range(-120, 20);
-    command.add("--start", call->start, "Seconds from now, or a time such as 14:30:15").value_name("WHEN");
-    command.add("--latency", call->latency_s, "The buffer beyond the slowest card; by default it follows the network")
-        .value_name("S")
-        .range(0.02, kMaxLatencyS);
-    command.flag("--loop", call->loop, "Begin again at the end");
-    command.flag("--detach", call->detach, "Print the source's number, and play on in the background");
+    command.add("file", call->file, "A sound file, the built-in chime or tune, or - for a pipe").value_name("FILE");
+    command.add("--input", call->input, "Play one of this machine's microphones, live").value_name("DEVICE");
+    add_source_flags(command, call->source);
+}
+
+void say(Arguments& arguments, Context& context) {
+    const auto call = std::make_shared<SayCall>();
+    Arguments command = arguments.command("say", "Speak a text from a place in the room", [call, &context] {
+        play_sound(context, call->source, "speech",
+                   [&call](bool) { return speech(call->text, call->voice, call->speed); });
+    });
+    command.add("text", call->text, "What to say").required();
+    command.add("--voice", call->voice, "An eSpeak NG voice, such as en-us, de or fr").value_name("NAME");
+    command.add("--speed", call->speed, "Words per minute").range(80, 450);
+    add_source_flags(command, call->source);
 }
 
 }  // namespace tutti::commands

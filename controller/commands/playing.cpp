@@ -13,13 +13,16 @@ v1::RoomState playable_room(RelayClient& relay) {
     const auto any = [](const v1::RoomState& room, const auto& holds) {
         return std::any_of(room.nodes().begin(), room.nodes().end(), holds);
     };
-    const auto syncing = [](const v1::RoomState::Node& node) { return node.state() == "syncing"; };
+    const auto syncing = [](const v1::RoomState::Node& node) {
+        return node.state() == "syncing" || node.state() == "renewing";
+    };
     v1::RoomState room = relay.wait_for_room(
         [&](const v1::RoomState& state) { return !state.has_layout() || !any(state, syncing); }, 2s);
     layout_of(room);
     if (!any(room, [](const v1::RoomState::Node& node) { return node.playable(); })) {
-        throw Error("no_node",
-                    "No node that the layout places is online. See `tutti nodes`, or run `tutti calibrate`.");
+        throw Error(
+            "no_node",
+            "No node that the layout places is online and unmuted. See `tutti nodes`, or run `tutti calibrate`.");
     }
     return room;
 }

@@ -4,14 +4,14 @@
 #include "common/wire/points.h"
 #include "controller/client/relay_client.h"
 #include "controller/commands/commands.h"
+#include "controller/commands/source_flags.h"
 #include "controller/pan/place.h"
+#include "controller/playback/path_file.h"
 #include "controller/view/text_table.h"
 
 /// The commands that read and edit the relay's table of sources.
 namespace tutti::commands {
 namespace {
-
-constexpr int kHighestSource = 2'000'000'000;
 
 Json source_json(const v1::Source& source) {
     return {{"source", source.id()},
@@ -24,7 +24,9 @@ Json source_json(const v1::Source& source) {
             {"rolloff_db", source.panning().rolloff_db()},
             {"blur_m", source.panning().blur_m()},
             {"gain_db", source.gain_db()},
+            {"muted", source.muted()},
             {"loop", source.loop()},
+            {"codec", source.opus() ? "opus" : "lossless"},
             {"owner", source.owner()}};
 }
 
@@ -50,8 +52,8 @@ void list(const Context& context) {
         sources.push_back(source_json(source));
         sources.back()["time_s"] = time_s;
         rows.push_back({std::to_string(source.id()), source.name(), place_text(source), fixed(time_s, 1),
-                        source.panning().panner(), fixed(source.gain_db(), 1), source.loop() ? "yes" : "no",
-                        source.owner()});
+                        source.panning().panner(), source.muted() ? "muted" : fixed(source.gain_db(), 1),
+                        source.loop() ? "yes" : "no", source.owner()});
     }
     context.print({{"sources", std::move(sources)}},
                   table.sources().empty() ? "Nothing is playing.\n" : text_table(rows));
@@ -59,20 +61,44 @@ void list(const Context& context) {
 
 struct MoveCall {
     int source = 0;
-    std::string at;
+    std::optional<std::string> at;
+    std::optional<std::string> path;
+    bool loop = false;
+    std::optional<std::string> panner;
+    std::optional<double> rolloff_db;
+    std::optional<double> blur_m;
     double glide_s = 0.5;
 };
 
 void move_source(const Context& context, const MoveCall& call) {
+    if (call.at.has_value() == call.path.has_value()) {
+        throw Error(kUsage, "Give either --at or --path. See `tutti move --help`.");
+    }
     RealLoop loop;
     RelayClient relay(loop, context.relay);
     v1::Message request;
     v1::EditSource& edit = *request.mutable_edit_source();
     edit.set_id(call.source);
     edit.set_glide_s(call.glide_s);
-    *edit.mutable_place() = to_message(resolve_place(call.at, layout_of(relay.room())));
+    const Layout layout = layout_of(relay.room());
+    if (call.at) {
+        *edit.mutable_place() = to_message(resolve_place(*call.at, layout));
+    } else {
+        *edit.mutable_path() = resolve_path(*call.path, layout, call.loop);
+    }
+    edit.set_default_panner(call.at && is_named_place(*call.at) ? "wavefront" : "dbap");
+    if (call.panner) {
+        edit.set_panner(*call.panner);
+    }
+    if (call.rolloff_db) {
+        edit.set_rolloff_db(*call.rolloff_db);
+    }
+    if (call.blur_m) {
+        edit.set_blur_m(*call.blur_m);
+    }
     const v1::Source source = relay.ask(request).source();
-    context.print(source_json(source), fmt::format("Source {} glides to {}.\n", source.id(), place_text(source)));
+    context.print(source_json(source),
+                  fmt::format("Source {} glides to {}.\n", source.id(), call.at ? place_text(source) : "its path"));
 }
 
 void stop_sources(const Context& context, std::optional<int> only) {
@@ -102,8 +128,13 @@ void move(Arguments& arguments, Context& context) {
     const auto call = std::make_shared<MoveCall>();
     Arguments command =
         arguments.command("move", "Glide a source to another place", [call, &context] { move_source(context, *call); });
-    command.add("source", call->source, "Its number, from `tutti sources`").range(0, kHighestSource).required();
-    command.add("--at", call->at, "X,Y[,Z] in metres, a node, or a word such as front").value_name("PLACE").required();
+    command.add("source", call->source, "Its number, from `tutti sources`").range(0, kMaxSourceId).required();
+    command.add("--at", call->at, "X,Y[,Z] in metres, a node, or a word such as front").value_name("PLACE");
+    command.add("--path", call->path, "circle[:RADIUS[,SECONDS]], or a table with time_s, x and y").value_name("PATH");
+    command.flag("--loop", call->loop, "Begin the path again at its end");
+    command.add("--panner", call->panner, "Another panner").one_of(panner_names());
+    command.add("--rolloff", call->rolloff_db, "Another rolloff").value_name("DB").range(0, 60);
+    command.add("--blur", call->blur_m, "Another blur").value_name("M").range(0, 100);
     command.add("--glide", call->glide_s, "How long it takes").value_name("S").range(0, 3600);
 }
 
@@ -111,7 +142,7 @@ void stop(Arguments& arguments, Context& context) {
     const auto only = std::make_shared<std::optional<int>>();
     Arguments command =
         arguments.command("stop", "Fade one source out, or all", [only, &context] { stop_sources(context, *only); });
-    command.add("source", *only, "Its number, from `tutti sources`").range(0, kHighestSource);
+    command.add("source", *only, "Its number, from `tutti sources`").range(0, kMaxSourceId);
 }
 
 }  // namespace tutti::commands

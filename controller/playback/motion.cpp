@@ -57,7 +57,7 @@ std::optional<Point> Motion::at(double time_s) const {
     if (path_.waypoints().empty()) {
         return std::nullopt;
     }
-    const Point goal = along(path_, time_s);
+    const Point goal = along(path_, time_s - std::max(from_s_, 0.0));
     if (glide_s_ == 0 || time_s >= from_s_ + glide_s_) {
         return goal;
     }
@@ -66,7 +66,8 @@ std::optional<Point> Motion::at(double time_s) const {
 }
 
 bool Motion::rests_from(double time_s) const {
-    const bool path_over = duration_s(path_) == 0 || (!path_.loop() && time_s >= duration_s(path_));
+    const bool path_over =
+        duration_s(path_) == 0 || (!path_.loop() && time_s - std::max(from_s_, 0.0) >= duration_s(path_));
     return path_over && time_s >= from_s_ + glide_s_;
 }
 

@@ -13,7 +13,7 @@ v1::Path circle_path(Point centre_m, double radius_m, double period_s);
 /// Where a source is at each moment. Time 0 is its first frame.
 class Motion {
 public:
-    /// From `time_s` on it glides to the place, or on to the path, that `source` has.
+    /// From `time_s` on it glides to the place, or on to the path, that `source` has. A path begins then.
     void head_for(const v1::Source& source, double time_s);
 
     /// Empty for a source that has amplitudes in place of a place.

@@ -1,6 +1,5 @@
 #include "controller/playback/owner.h"
 
-#include "common/wire/audio_block.h"
 #include "common/wire/limits.h"
 #include "controller/sound/resampled_sound.h"
 
@@ -26,9 +25,10 @@ Owner::Owner(Loop& loop, Dialer& dialer, const v1::Hello& hello, Programme progr
       start_(programme.start),
       latency_s_(programme.latency_s),
       samples_(kBlockFrames * sound_->channels()),
-      timer_(loop.every(kTick, [this] { tick(); })) {
+      timer_(loop.after(kTick, [this] { tick(); })) {
     for (Track& track : programme.tracks) {
-        voices_.push_back({std::move(track), voices_.size()});
+        const BlockEncoder encoder(track.source().opus());
+        voices_.push_back({std::move(track), voices_.size(), encoder});
     }
     link_.connect();
 }
@@ -129,20 +129,29 @@ std::int64_t Owner::lead() const {
         jitter_s = std::max(jitter_s, node.status().jitter_s());
     }
     const double latency_s = latency_s_.value_or(std::min(kCalmLatencyS + kLatencyPerJitter * jitter_s, kMaxLatencyS));
-    return std::min(soonest() + room_frames(latency_s), room_frames(kMaxLeadS - 0.1));
+    return std::min(soonest() + room_frames(latency_s - kChangeMarginS), room_frames(kMaxLeadS - 0.1));
 }
 
 void Owner::tick() {
+    try {
+        const Duration wait = work();
+        timer_ = finished_ ? nullptr : loop_.after(std::clamp<Duration>(wait, 1ms, kTick + 1ms), [this] { tick(); });
+    } catch (const Error& error) {  // from the sound
+        finish(error);
+    }
+}
+
+Duration Owner::work() {
     const auto room_now = link_.room_now();
     if (!room_now || !room_) {
-        return;
+        return kTick;
     }
     const std::int64_t now = room_frame(*room_now);
     if (!std::exchange(opening_, true)) {
         open_sources(now);
     }
     if (!voices_.back().open) {
-        return;
+        return kTick;
     }
     send_pans(now);
     send_blocks(now);
@@ -154,6 +163,7 @@ void Owner::tick() {
     if (frames_ && now > first_block_ * kBlockFrames + *frames_ + room_frames(delay_s)) {
         stop();
     }
+    return from_seconds(room_seconds((first_block_ + next_block_) * kBlockFrames - lead() - now + 1));
 }
 
 void Owner::open_sources(std::int64_t now) {
@@ -212,7 +222,7 @@ void Owner::send_blocks(std::int64_t now) {
         if (stale || link_.bulk().connection().queued_bytes() > kMaxBulkQueueBytes * channels) {
             continue;
         }
-        for (const Voice& voice : voices_) {
+        for (Voice& voice : voices_) {
             Block block{};
             for (std::size_t frame = 0; frame < frames; ++frame) {
                 block[frame] = samples_[frame * channels + voice.channel];
@@ -220,7 +230,7 @@ void Owner::send_blocks(std::int64_t now) {
             v1::Message message;
             message.mutable_audio_block()->set_source(voice.track.source().id());
             message.mutable_audio_block()->set_index(first_block_ + next_block_);
-            encode_block(block, *message.mutable_audio_block());
+            voice.encoder.encode(block, *message.mutable_audio_block());
             link_.bulk().send(message);
         }
     }

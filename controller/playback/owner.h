@@ -2,6 +2,7 @@
 
 #include <list>
 
+#include "common/wire/block_codec.h"
 #include "common/wire/relay_link.h"
 #include "controller/playback/track.h"
 #include "controller/sound/sound.h"
@@ -38,6 +39,7 @@ private:
     struct Voice {
         Track track;
         std::size_t channel;
+        BlockEncoder encoder;
         bool open = false;
     };
 
@@ -51,6 +53,8 @@ private:
     [[nodiscard]] Channel::OnReply while_alive(Channel::OnReply on_reply) const;
 
     void tick();
+    /// Returns how long until the next block is due.
+    Duration work();
     void open_sources(std::int64_t now);
     void send_pans(std::int64_t now);
     void send_blocks(std::int64_t now);

@@ -15,6 +15,12 @@ bool same_placing(const v1::Source& a, const v1::Source& b) {
            a.path().SerializeAsString() == b.path().SerializeAsString();
 }
 
+double weight_of(const v1::Panning& panning, const std::string& id) {
+    const auto found = std::find_if(panning.weights().begin(), panning.weights().end(),
+                                    [&id](const auto& entry) { return entry.node() == id; });
+    return found != panning.weights().end() ? found->weight() : 1;
+}
+
 }  // namespace
 
 Track::Track(v1::Source source, AmplitudeTable amplitudes)
@@ -57,7 +63,7 @@ std::optional<v1::Message> Track::next_pan(const v1::RoomState& room, std::int64
     next_frame_ += kStepFrames;
 
     const double then_s = time_s(next_frame_);
-    const double gain = amplitude_from_db(source_.gain_db());
+    const double gain = source_.muted() ? 0 : amplitude_from_db(source_.gain_db());
     for (const auto& [id, feed] : feeds(room, then_s)) {
         v1::Pan::Feed& entry = *pan.add_feeds();
         entry.set_node(id);
@@ -77,7 +83,7 @@ std::vector<std::pair<std::string, Feed>> Track::feeds(const v1::RoomState& room
         if (!place && node.online()) {
             result.emplace_back(node.id(), amplitudes_.at(node.id(), time_s));
         } else if (place && node.playable()) {
-            speakers.push_back({node.id(), from_message(node.position())});
+            speakers.push_back({node.id(), from_message(node.position()), weight_of(source_.panning(), node.id())});
         }
     }
     if (!speakers.empty()) {

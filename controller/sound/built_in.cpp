@@ -5,7 +5,11 @@
 #include <numbers>
 #include <random>
 
+#include <unistd.h>
+
+#include "common/base/error.h"
 #include "common/time/room_frames.h"
+#include "controller/sound/piped_sound.h"
 
 namespace tutti {
 namespace {
@@ -92,7 +96,12 @@ std::unique_ptr<Sound> open_sound(const std::string& name, bool channels_apart) 
     if ((name == "chime" || name == "tune") && !std::filesystem::is_regular_file(name, ignored)) {
         return name == "chime" ? chime() : tune();
     }
-    return file_sound(name, channels_apart);
+    const std::string path = name == "-" ? "/dev/stdin" : name;
+    if (name == "-" && ::isatty(STDIN_FILENO) != 0) {
+        throw Error(kUsage, "`-` plays standard input, and that is a terminal. Pipe a WAV stream into it.");
+    }
+    std::unique_ptr<Sound> sound = file_sound(path, channels_apart);
+    return std::filesystem::is_regular_file(path, ignored) ? std::move(sound) : piped(std::move(sound));
 }
 
 }  // namespace tutti

@@ -7,7 +7,7 @@
 namespace tutti {
 
 /// The file at `name`, or where there is none, the built-in sound of that name: `chime` or `tune`.
-/// Throws `unreadable_file`.
+/// `-` is standard input. Throws `unreadable_file`.
 std::unique_ptr<Sound> open_sound(const std::string& name, bool channels_apart = false);
 
 /// Two strokes of a small bell, in a second and a half.

@@ -2,8 +2,8 @@
 
 #include <span>
 
+#include "common/base/handoff.h"
 #include "node/core/frame_clock.h"
-#include "node/core/handoff.h"
 
 namespace tutti {
 

@@ -2,10 +2,10 @@
 
 #include <span>
 
+#include "common/base/handoff.h"
 #include "common/dsp/sinc_kernel.h"
 #include "common/time/room_frames.h"
 #include "node/core/envelope.h"
-#include "node/core/handoff.h"
 
 namespace tutti {
 

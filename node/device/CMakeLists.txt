@@ -1,3 +1,3 @@
 tutti_library(tutti_node_device
-    SOURCES portaudio_device.cpp portaudio_host.cpp portaudio_stamps.cpp simulated_device.cpp
-    LINKS tutti_node_core tutti_air tutti_time PkgConfig::portaudio)
+    SOURCES portaudio_device.cpp portaudio_stamps.cpp simulated_device.cpp
+    LINKS tutti_node_core tutti_air tutti_time tutti_card)

@@ -5,7 +5,7 @@
 #include <pa_linux_alsa.h>
 
 #include "common/base/error.h"
-#include "node/device/portaudio_host.h"
+#include "common/card/portaudio_host.h"
 #include "node/device/portaudio_stamps.h"
 
 namespace tutti {

@@ -1,7 +1,5 @@
 #include "node/session/voices.h"
 
-#include "common/wire/audio_block.h"
-
 namespace tutti {
 namespace {
 
@@ -26,7 +24,7 @@ Voices::Entry* Voices::entry_of(std::uint32_t source) {
 
 void Voices::add(const v1::AudioBlock& block) {
     Block samples;
-    if (Entry* entry = entry_of(block.source()); entry != nullptr && decode_block(block, samples)) {
+    if (Entry* entry = entry_of(block.source()); entry != nullptr && entry->decoder.decode(block, samples)) {
         entry->voice->add_block(block.index(), samples);
     }
 }

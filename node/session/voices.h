@@ -2,8 +2,8 @@
 
 #include <map>
 
+#include "common/wire/block_codec.h"
 #include "node/core/player.h"
-#include "proto/tutti/v1/sources.pb.h"
 
 namespace tutti {
 
@@ -26,6 +26,7 @@ public:
 private:
     struct Entry {
         std::shared_ptr<Voice> voice;
+        BlockDecoder decoder;
         int seconds_unramped = 0;  ///< Negative once a ramp has come.
     };
 

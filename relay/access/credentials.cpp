@@ -1,7 +1,5 @@
 #include "relay/access/credentials.h"
 
-#include <google/protobuf/util/json_util.h>
-
 #include "common/base/error.h"
 #include "common/base/files.h"
 #include "common/base/log.h"
@@ -9,6 +7,7 @@
 #include "common/trust/secrets.h"
 #include "common/trust/token.h"
 #include "common/wire/limits.h"
+#include "relay/room/record_file.h"
 
 namespace tutti {
 namespace {
@@ -16,7 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::uint32_t kStoreVersion = 1;
-constexpr std::size_t kMaxFileBytes = 4 << 20;
+constexpr std::size_t kMaxKeyBytes = 64 << 10;
 constexpr const char* kStoreName = "tokens.json";
 
 RelayKey load_key(const fs::path& state_dir) {
@@ -29,7 +28,7 @@ RelayKey load_key(const fs::path& state_dir) {
         }
         write_file(path, RelayKey::generate().to_pem(), Readers::kOwner);
     }
-    return RelayKey::from_pem(read_file(path, kMaxFileBytes), path.string());
+    return RelayKey::from_pem(read_file(path, kMaxKeyBytes), path.string());
 }
 
 // The store is written last, so that a start that is cut short begins again.
@@ -44,14 +43,7 @@ void issue_tokens(const fs::path& state_dir, const RelayKey& key) {
         entry.set_role(role);
         entry.set_secret_sha256(sha256(token.secret));
     }
-    google::protobuf::util::JsonPrintOptions options;
-    options.add_whitespace = true;
-    options.preserve_proto_field_names = true;
-    std::string json;
-    if (!google::protobuf::util::MessageToJsonString(store, &json, options).ok()) {
-        throw Error("internal", "Protobuf could not write the token store.");
-    }
-    write_file(state_dir / kStoreName, json, Readers::kOwner);
+    write_record(state_dir / kStoreName, store);
     log::info("Wrote operator.token, node.token and compute.token into {}", state_dir.string());
 }
 
@@ -60,18 +52,8 @@ v1::TokenStore load_store(const fs::path& state_dir, const RelayKey& key) {
     if (!fs::exists(path)) {
         issue_tokens(state_dir, key);
     }
-    google::protobuf::util::JsonParseOptions options;
-    options.ignore_unknown_fields = true;
     v1::TokenStore store;
-    const bool parsed =
-        google::protobuf::util::JsonStringToMessage(read_file(path, kMaxFileBytes), &store, options).ok();
-    if (store.version() > kStoreVersion) {
-        throw Error("newer_format", "{} is of version {}, and this relay reads version {}. Upgrade Tutti.",
-                    path.string(), store.version(), kStoreVersion);
-    }
-    if (!parsed || store.version() == 0) {
-        throw Error("bad_token", "{} is damaged. Restore it, or delete it to get new tokens.", path.string());
-    }
+    read_record(path, kStoreVersion, "Restore it, or delete it to get new tokens.", store);
     return store;
 }
 

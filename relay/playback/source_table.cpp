@@ -38,7 +38,20 @@ void check(const v1::Source& source) {
     require(!source.has_path() || is_path(source.path()),
             fmt::format("a path of 1 to {} places in order of time", kMaxWaypoints));
     require(within(source.glide_s(), 0, 3600), "a glide of 0 to 3600 s");
+    require(within(source.panning().rolloff_db(), 0, 60), "a rolloff of 0 to 60 dB");
+    require(within(source.panning().blur_m(), 0, 100), "a blur of 0 to 100 m");
     require(within(source.gain_db(), -120, 20), "a gain of -120 to 20 dB");
+}
+
+void apply(const v1::EditSource& edit, v1::Panning& panning) {
+    if (edit.has_panner()) {
+        panning.set_panner(edit.panner());
+        panning.set_by_default(false);
+    } else if (edit.has_default_panner() && panning.by_default()) {
+        panning.set_panner(edit.default_panner());
+    }
+    panning.set_rolloff_db(edit.has_rolloff_db() ? edit.rolloff_db() : panning.rolloff_db());
+    panning.set_blur_m(edit.has_blur_m() ? edit.blur_m() : panning.blur_m());
 }
 
 }  // namespace
@@ -78,6 +91,10 @@ v1::Source SourceTable::edit(const v1::EditSource& edit) {
     if (edit.has_gain_db()) {
         source.set_gain_db(edit.gain_db());
     }
+    if (edit.has_muted()) {
+        source.set_muted(edit.muted());
+    }
+    apply(edit, *source.mutable_panning());
     check(source);
     entry.source = source;
     room_.roster().tell_followers(list());

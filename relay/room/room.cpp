@@ -1,7 +1,5 @@
 #include "relay/room/room.h"
 
-#include <set>
-
 #include "common/base/decibel.h"
 #include "common/wire/points.h"
 
@@ -41,8 +39,8 @@ const char* state_of(const Client* node, const LayoutNode* place) {
 
 }  // namespace
 
-Room::Room(Loop& loop, LayoutStore store)
-    : loop_(loop), clock_(loop), store_(std::move(store)), stored_(store_.load()) {}
+Room::Room(Loop& loop, LayoutStore store, Volumes volumes)
+    : loop_(loop), clock_(loop), volumes_(std::move(volumes)), store_(std::move(store)), stored_(store_.load()) {}
 
 const StoredLayout& Room::required_layout() const {
     if (!stored_) {
@@ -93,6 +91,17 @@ void Room::note_status(Client& node, const v1::NodeStatus& status) {
     }
 }
 
+void Room::set_volume(const v1::SetVolume& change) {
+    if (change.has_node() && !roster_.nodes().contains(change.node()) && place_of(change.node()) == nullptr) {
+        throw Error("no_node", "The room has no node called {}. `tutti nodes` shows those that it has.", change.node());
+    }
+    volumes_.set(change);
+    for (const ClientPtr& node : roster_.with_role(v1::ROLE_NODE)) {
+        tune(*node);
+    }
+    changed();
+}
+
 void Room::changed() {
     if (!announcement_) {
         announcement_ = loop_.after(10ms, [this] {
@@ -122,7 +131,8 @@ void Room::tune(const Client& node) const {
     const LayoutNode* place = place_of(node.id());
     v1::Message message;
     message.mutable_tuning()->set_output_latency_s(output_latency_s(place));
-    message.mutable_tuning()->set_gain(place != nullptr ? trim(stored_->layout, *place) : 1);
+    message.mutable_tuning()->set_gain(volumes_.gain(node.id()) *
+                                       (place != nullptr ? trim(stored_->layout, *place) : 1));
     node.control->send(message);
 }
 
@@ -131,6 +141,11 @@ void Room::describe(const std::string& id, const Client* node, v1::RoomState::No
     row.set_id(id);
     row.set_state(state_of(node, place));
     row.set_playable(row.state() == "ready" || row.state() == "unverified");
+    *row.mutable_volume() = volumes_.of_node(id);
+    if (row.playable() && row.volume().muted()) {
+        row.set_state("muted");
+        row.set_playable(false);
+    }
     if (place != nullptr && place->position_m) {
         *row.mutable_position() = to_message(*place->position_m);
     }
@@ -158,6 +173,7 @@ v1::Message Room::state() const {
     for (const auto& [id, node] : nodes) {
         describe(id, node.get(), *state.add_nodes());
     }
+    *state.mutable_volume() = volumes_.of_room();
     state.set_workers(roster_.with_role(v1::ROLE_COMPUTE).size());
     return message;
 }

@@ -3,6 +3,7 @@
 #include "relay/room/layout_store.h"
 #include "relay/room/room_clock.h"
 #include "relay/room/roster.h"
+#include "relay/room/volumes.h"
 
 namespace tutti {
 
@@ -10,7 +11,7 @@ namespace tutti {
 class Room {
 public:
     /// Loads the stored layout, so it waits for the disk.
-    Room(Loop& loop, LayoutStore store);
+    Room(Loop& loop, LayoutStore store, Volumes volumes);
 
     [[nodiscard]] Loop& loop() const { return loop_; }
     [[nodiscard]] RoomClock& clock() { return clock_; }
@@ -25,6 +26,8 @@ public:
 
     /// Throws `bad_request`.
     void note_status(Client& node, const v1::NodeStatus& status);
+    /// Throws `bad_request` or `no_node`.
+    void set_volume(const v1::SetVolume& change);
     /// Tells the followers soon, once for any number of calls.
     void changed();
 
@@ -41,6 +44,7 @@ private:
     Loop& loop_;
     RoomClock clock_;
     Roster roster_;
+    Volumes volumes_;
     LayoutStore store_;
     std::shared_ptr<const StoredLayout> stored_;
     Timer announcement_;

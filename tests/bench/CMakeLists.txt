@@ -1,2 +1,8 @@
 add_executable(solve_bench solve_bench.cpp)
 tutti_configure(solve_bench tutti_compute tutti_offline_air tutti_score benchmark::benchmark)
+
+add_executable(playback_bench playback_bench.cpp)
+tutti_configure(playback_bench tutti_virtual benchmark::benchmark)
+
+add_executable(live_bench live_bench.cpp)
+tutti_configure(live_bench tutti_test_room benchmark::benchmark)

@@ -85,6 +85,54 @@ TEST_F(Row, WavefrontDelaysEachSpeakerByItsWayFromTheSource) {
     EXPECT_NEAR(tapes["c"].tone(kHz, 4, 5, start_s).late_s, 0.4 / sound_speed(20), 1e-6);
 }
 
+TEST_F(Row, VolumesAndMutesHoldAcrossARestartOfTheRelay) {
+    room.play(at_place(endless_tone(kHz), {0.5, 0}));
+    v1::Message request;
+    request.mutable_set_volume()->set_level_db(-20);
+    room.ask(request);
+    request.mutable_set_volume()->Clear();
+    request.mutable_set_volume()->set_node("b");
+    request.mutable_set_volume()->set_muted(true);
+    room.ask(request);
+    for (int life = 0; life < 2; ++life) {
+        room.time.run_for(5s);
+        EXPECT_EQ(amplitude("b"), 0);
+        EXPECT_NEAR(amplitude("c"), 0.1 * 3 / std::sqrt(10), 1e-4);  // as if b were not there
+        room.stop_relay();
+        room.start_relay();
+    }
+    EXPECT_LT(tapes["c"].peak(0, room.now_s()), 0.05);
+}
+
+TEST_F(Row, SixteenSourcesPlayAtOnceAndEachCanBeMuted) {
+    for (int source = 1; source <= 16; ++source) {
+        room.play(at_place(endless_tone(100 * source, 0.05), {0, 0}));
+        room.time.run_for(200ms);
+    }
+    v1::Message request;
+    request.mutable_edit_source()->set_id(7);
+    request.mutable_edit_source()->set_muted(true);
+    room.ask(request);
+    room.time.run_for(2s);
+    for (int source = 1; source <= 16; ++source) {
+        EXPECT_NEAR(tapes["b"].tone(100 * source, room.now_s() - 1, room.now_s()).amplitude, source == 7 ? 0 : 0.05,
+                    1e-4)
+            << source;
+    }
+}
+
+TEST_F(Row, OpusTakesATenthOfTheBytesAndStaysInStep) {
+    Programme programme = at_place(endless_tone(kHz), {0.5, 0});
+    v1::Source source = programme.tracks[0].source();
+    source.set_opus(true);
+    programme.tracks[0] = Track(source);
+    room.play(std::move(programme));
+    room.time.run_for(4s);
+    EXPECT_NEAR(amplitude("c"), 3 / std::sqrt(19), 0.01);
+    EXPECT_NEAR(tapes["a"].tone(kHz, 5, 6).late_s, tapes["c"].tone(kHz, 5, 6).late_s, 1e-6);
+    EXPECT_LT(laptops["c"]->network.bulk_bytes, 4 * 48000 * 2 / 10);
+}
+
 TEST_F(Row, AnEditThatMakesNoSenseChangesNothing) {
     room.play(at_place(endless_tone(kHz), {0, 0}));
     room.time.run_for(1s);

@@ -1,9 +1,14 @@
 #include <csignal>
+#include <numeric>
+#include <thread>
 
+#include <fcntl.h>
 #include <gmock/gmock.h>
+#include <sys/stat.h>
 
 #include "common/air/speaker_ring.h"
 #include "common/air/sync_meter.h"
+#include "common/audio/audio_writer.h"
 #include "common/base/decibel.h"
 #include "tests/system/test_room.h"
 
@@ -108,6 +113,57 @@ TEST_F(Pair, AUsersOwnAmplitudesArePlayedAsWritten) {
                 testing::HasSubstr("m0"));
     play.process().signal(SIGINT);
     EXPECT_EQ(play.result().at("source"), 1);
+}
+
+TEST_F(Pair, EachChannelPlaysFromItsOwnPlace) {
+    std::vector<float> samples;
+    for (int frame = 0; frame < 48000; ++frame) {
+        for (const double hz : {kHz, 400.0}) {
+            samples.push_back(static_cast<float>(0.5 * std::sin(2 * std::numbers::pi * hz * frame / 48000)));
+        }
+    }
+    const std::string stereo = room.folder() / "stereo.wav";
+    AudioWriter(stereo, 48000, 2, SampleFormat::kPcm24).write(samples);
+    EXPECT_EQ(room.call({"play", stereo, "--at", "n1", "--at", "n0", "--at", "0,0"}).status(), 2);
+    Call play = room.call({"play", stereo, "--at", "n1", "--at", "-1,0", "--blur", "0", "--loop"});
+    EXPECT_TRUE(comes_to("n1", 0.5, kHz));
+    EXPECT_TRUE(comes_to("n0", 0.5, 400));
+    EXPECT_TRUE(comes_to("n0", 0, kHz));
+    const Json sources = room.call({"sources"}).result().at("sources");
+    EXPECT_EQ(sources.at(0).at("panner"), "wavefront");
+    EXPECT_EQ(sources.at(1).at("panner"), "dbap");
+
+    room.call({"volume", "-6.0206"}).result();
+    room.call({"volume", "50%", "--node", "n0"}).result();
+    room.call({"volume", "--source", "1", "--mute"}).result();
+    EXPECT_TRUE(comes_to("n0", 0.125, 400));
+    EXPECT_TRUE(comes_to("n1", 0, kHz));
+    room.call({"stop"}).result();
+    EXPECT_EQ(play.result().at("sources"), Json::array({1, 2}));
+}
+
+TEST_F(Pair, APipeIsPlayedWholeThoughItsWriterPauses) {
+    const std::string wav = read_file(room.tone_file(kHz, 1), 1 << 20);
+    const std::filesystem::path pipe = room.folder() / "pipe";
+    ASSERT_EQ(::mkfifo(pipe.c_str(), 0600), 0);
+    const std::jthread writer([&] {
+        const Descriptor end(::open(pipe.c_str(), O_WRONLY | O_CLOEXEC));
+        write_all(end, std::string_view(wav).substr(0, wav.size() / 2));
+        comes_to("n0", 0.5);
+        write_all(end, std::string_view(wav).substr(wav.size() / 2));
+    });
+    room.call({"play", "-", "--at", "n0", "--blur", "0"}, pipe).result();
+    const Tape tape = since_start("n0");
+    const double energy = std::inner_product(tape.samples.begin(), tape.samples.end(), tape.samples.begin(), 0.0);
+    EXPECT_NEAR(energy, 48000 * 0.5 * 0.5 / 2, 10);
+}
+
+TEST_F(Pair, SaySpeaksFromItsPlace) {
+    room.call({"say", "Hello <b>room</b>", "--at", "n1", "--blur", "0", "--codec", "opus"}).result();
+    const auto [first_s, last_s] = since_start("n1").sounding(0.02);
+    EXPECT_GT(last_s - first_s, 0.8);
+    EXPECT_EQ(since_start("n0").peak(from_s, air_now_s()), 0);
+    EXPECT_EQ(room.call({"say", "Hello", "--voice", "nonesuch"}).status(), 2);
 }
 
 TEST_F(Pair, ASourceFadesOutWhenItsOwnerIsKilled) {

@@ -30,7 +30,7 @@ std::string warnings_about(const Layout& layout, const std::string& id) {
 TEST(Round, FindsPlacesClocksLatenciesAndGainsAndKeepsThemAcrossARestart) {
     TestRoom room(8);
     const auto kept = room.folder() / "kept";
-    const Json result = room.call({"calibrate", "--keep", kept}).result();
+    const Json result = room.call({"calibrate", "--keep", kept, "--report", room.folder() / "report.html"}).result();
     const Layout layout = to_layout(result);
     EXPECT_LT(rms_error_m(layout, room), 0.01);
     EXPECT_TRUE(layout.warnings.empty()) << result.at("warnings");
@@ -48,6 +48,7 @@ TEST(Round, FindsPlacesClocksLatenciesAndGainsAndKeepsThemAcrossARestart) {
         EXPECT_TRUE(exists(kept / (ring.name() + ".play.wav")));
     }
     EXPECT_LT(score_layout(to_layout(Call({"solve", kept, "--json"}).result()), layout).position_m.max.value(), 1e-4);
+    EXPECT_THAT(read_file(room.folder() / "report.html", 1 << 24), HasSubstr("n7"));
     EXPECT_THAT(room.log("n0"), HasSubstr("Recording"));
 
     room.process("relay").signal(SIGKILL);

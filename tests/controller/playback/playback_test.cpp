@@ -4,10 +4,12 @@
 #include "common/base/files.h"
 #include "common/wire/points.h"
 #include "controller/playback/motion.h"
+#include "controller/playback/path_file.h"
 #include "controller/playback/start_time.h"
 #include "controller/sound/built_in.h"
 #include "controller/sound/resampled_sound.h"
 #include "tests/support/errors.h"
+#include "tests/support/first_arrival.h"
 #include "tests/support/tone_meter.h"
 
 namespace tutti {
@@ -81,6 +83,29 @@ TEST(Motion, ACircleRunsClockwiseFromTheFrontForEver) {
     EXPECT_LT(distance(*motion.at(0), {1, 2}), 1e-9);
     EXPECT_LT(distance(*motion.at(802), {3, 0}), 1e-9);
     EXPECT_FALSE(motion.rests_from(1000));
+}
+
+TEST(Path, ATableOfWaypointsIsFollowedInOrderOfTime) {
+    const ScratchFolder folder;
+    write_file(folder.path() / "path.csv", "My flight\nTime (ms);X;Y\n2000;4;0\n0;0;0\n\n3000;4;1,5\n");
+    const Layout layout{.nodes = {{"a", Point{-1, 0}}, {"b", Point{3, 0}}}};
+    v1::Source source;
+    *source.mutable_path() = resolve_path(folder.path() / "path.csv", layout, false);
+    Motion motion;
+    motion.head_for(source, 0);
+    EXPECT_EQ(motion.at(0.5), (Point{1, 0}));
+    EXPECT_EQ(motion.at(9), (Point{4, 1.5}));
+
+    *source.mutable_path() = resolve_path("circle:3,4", layout, false);
+    motion.head_for(source, 100);
+    EXPECT_LT(distance(*motion.at(101), {4, 0}), 1e-9);
+    EXPECT_THAT(error_of([&] { resolve_path("circle:wide", layout, false); }), StartsWith("usage"));
+}
+
+TEST(Wavefront, NineSeatsInTenHearASourceFromItsOwnSide) {
+    EXPECT_GE(seats_hearing_the_source("wavefront", 0), 0.9);
+    EXPECT_GE(seats_hearing_the_source("wavefront", 1), 0.9);
+    EXPECT_LT(seats_hearing_the_source("dbap", 0), 0.5);
 }
 
 TEST(StartTime, IsSecondsFromNowOrTheNextTimeOfDay) {

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "node/device/portaudio_host.h"
+#include "common/card/portaudio_host.h"
 #include "node/device/portaudio_stamps.h"
 #include "tests/support/errors.h"
 

@@ -1,4 +1,4 @@
-#include "node/device/portaudio_host.h"
+#include "common/card/portaudio_host.h"
 
 #include <functional>
 

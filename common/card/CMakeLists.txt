@@ -1,0 +1,1 @@
+tutti_library(tutti_card SOURCES portaudio_host.cpp LINKS tutti_base PkgConfig::portaudio)

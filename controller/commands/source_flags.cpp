@@ -1,0 +1,168 @@
+#include "controller/commands/source_flags.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "common/base/text.h"
+#include "common/wire/points.h"
+#include "controller/commands/pan_flags.h"
+#include "controller/commands/playing.h"
+#include "controller/pan/place.h"
+#include "controller/playback/path_file.h"
+#include "controller/playback/start_time.h"
+
+namespace tutti {
+namespace {
+
+/// Beyond this, a classroom's Wi-Fi is in trouble.
+constexpr double kCrowdedBitsPerS = 50e6;
+
+void check_node(const std::string& id, const v1::RoomState& room, const std::string& origin) {
+    if (std::none_of(room.nodes().begin(), room.nodes().end(), [&id](const auto& node) { return node.id() == id; })) {
+        throw Error("no_node", "{} names {}, which is no node of this room. See `tutti nodes`.", origin, id);
+    }
+}
+
+v1::Source common_source(const SourceFlags& flags, const std::string& name, const v1::RoomState& room) {
+    v1::Source source = describe_source(name, flags.panning);
+    source.set_gain_db(flags.gain_db);
+    source.set_muted(flags.muted);
+    source.set_loop(flags.loop);
+    source.set_opus(flags.codec == "opus");
+    source.set_resync_s(flags.resync ? flags.resync_s : 0);
+    if (flags.panning.panner.empty()) {
+        source.mutable_panning()->set_panner("dbap");
+        source.mutable_panning()->set_by_default(true);
+    }
+    for (const std::string& text : flags.weights) {
+        const std::size_t sign = text.rfind('=');
+        const double weight = sign == std::string::npos ? -1 : parse_number(text.substr(sign + 1)).value_or(-1);
+        if (weight < 0 || weight > 1000) {
+            throw Error(kUsage, "--weights: \"{}\" is not NODE=WEIGHT, with a weight from 0 to 1000.", text);
+        }
+        v1::Panning::Weight& entry = *source.mutable_panning()->add_weights();
+        entry.set_node(text.substr(0, sign));
+        entry.set_weight(weight);
+        check_node(entry.node(), room, "--weights");
+    }
+    return source;
+}
+
+std::vector<Track> tracks_of(const SourceFlags& flags, v1::Source source, const v1::RoomState& room) {
+    if (flags.amplitudes) {
+        const AmplitudeTable table = read_amplitudes(*flags.amplitudes);
+        for (const std::string& id : table.ids()) {
+            check_node(id, room, flags.amplitudes->string());
+        }
+        return {Track(source, table)};
+    }
+    if (flags.path) {
+        *source.mutable_path() = resolve_path(*flags.path, layout_of(room), flags.loop);
+        return {Track(source)};
+    }
+    std::vector<Track> tracks;
+    for (const std::string& place : flags.at.empty() ? std::vector<std::string>{"centre"} : flags.at) {
+        v1::Source channel = source;
+        *channel.mutable_place() = to_message(resolve_place(place, layout_of(room)));
+        if (source.panning().by_default() && !flags.at.empty() && is_named_place(place)) {
+            channel.mutable_panning()->set_panner("wavefront");
+        }
+        if (flags.at.size() > 1) {
+            channel.set_name(fmt::format("{} (channel {})", source.name(), tracks.size() + 1));
+        }
+        tracks.emplace_back(channel);
+    }
+    return tracks;
+}
+
+void suggest_opus(RelayClient& relay, const v1::RoomState& room, std::size_t lossless_tracks) {
+    v1::Message request;
+    request.mutable_get_sources();
+    const v1::SourceList playing = relay.ask(request).source_list();
+    double bits_per_s = kLosslessBitsPerS * static_cast<double>(lossless_tracks);
+    for (const v1::Source& source : playing.sources()) {
+        bits_per_s += source.opus() ? kOpusBitsPerS : kLosslessBitsPerS;
+    }
+    bits_per_s *= static_cast<double>(online_count(room));
+    if (bits_per_s > kCrowdedBitsPerS) {
+        tell(fmt::format(
+            "The room's streams now come to as much as {:.0f} Mb/s. On Wi-Fi, --codec opus takes a twelfth of that.",
+            bits_per_s / 1e6));
+    }
+}
+
+}  // namespace
+
+bool is_named_place(const std::string& text) {
+    return !parse_point(text);
+}
+
+void add_source_flags(Arguments& command, SourceFlags& flags) {
+    command
+        .add_each("--at", flags.at,
+                  "X,Y[,Z] in metres, a node, or a word such as front; once, or once for each channel")
+        .value_name("PLACE");
+    command.add("--path", flags.path, "circle[:RADIUS[,SECONDS]], or a table with time_s, x and y").value_name("PATH");
+    command.add("--amplitudes", flags.amplitudes, "Your own panning: a table with id and amplitude");
+    add_pan_flags(command, flags.panning);
+    command.add("--weights", flags.weights, "Some nodes' shares of the source, against 1")
+        .value_name("NODE=WEIGHT,...");
+    command.add("--gain", flags.gain_db, "The source's level").value_name("DB").range(-120, 20);
+    command.flag("--mute", flags.muted, "Begin muted");
+    command.add("--start", flags.start, "Seconds from now, or a time such as 14:30:15").value_name("WHEN");
+    command.add("--latency", flags.latency_s, "The buffer beyond the slowest card; by default it follows the network")
+        .value_name("S")
+        .range(0.02, kMaxLatencyS);
+    command.add("--codec", flags.codec, "Opus is for crowded Wi-Fi").one_of({"lossless", "opus"});
+    command.flag("--resync", flags.resync, "While it plays, check each node by ear now and then");
+    command.add("--resync-every", flags.resync_s, "How often --resync checks").value_name("S").range(10, 86400);
+    command.flag("--loop", flags.loop, "Begin again at the end");
+    command.flag("--detach", flags.detach, "Print the source's number, and play on in the background");
+}
+
+void play_sound(const Context& context, const SourceFlags& flags, const std::string& name,
+                const std::function<std::unique_ptr<Sound>(bool channels_apart)>& open) {
+    if ((flags.at.empty() ? 0 : 1) + (flags.path ? 1 : 0) + (flags.amplitudes ? 1 : 0) > 1) {
+        throw Error(kUsage, "--at, --path and --amplitudes each say where the sound is. Give one of them.");
+    }
+    std::optional<Detachment> detachment;
+    if (flags.detach) {
+        detachment.emplace();
+    }
+    RealLoop loop;
+    Programme programme{.latency_s = flags.latency_s};
+    if (flags.start) {
+        programme.start = loop.now() + from_seconds(parse_start_s(*flags.start, std::chrono::system_clock::now()));
+    }
+    programme.sound = flags.loop ? looped(open(flags.at.size() > 1)) : open(flags.at.size() > 1);
+    if (flags.at.size() > 1 && programme.sound->channels() != std::ssize(flags.at)) {
+        throw Error(kUsage,
+                    "--at was given {} times, and the channels of {} number {}. Give it once, or once for each.",
+                    flags.at.size(), name, programme.sound->channels());
+    }
+
+    loop.catch_signals();
+    RelayClient relay(loop, context.relay);
+    const v1::RoomState room = playable_room(relay);
+    programme.tracks = tracks_of(flags, common_source(flags, name, room), room);
+    if (flags.codec != "opus") {
+        suggest_opus(relay, room, programme.tracks.size());
+    }
+    if (room.volume().muted()) {
+        tell("The room is muted. `tutti volume --unmute` lets it be heard.");
+    }
+    const auto print = [&context](const std::vector<std::uint32_t>& ids, const std::string& text) {
+        context.print({{"source", ids[0]}, {"sources", ids}}, text);
+    };
+    const auto ids = perform(relay, std::move(programme), [&](const std::vector<std::uint32_t>& started) {
+        if (detachment) {
+            print(started, fmt::format("{}\n", fmt::join(started, "\n")));
+            detachment->release();
+        } else {
+            tell(fmt::format("Playing {} as source {}. Ctrl-C fades it out.", name, fmt::join(started, ", ")));
+        }
+    });
+    print(ids, "");
+}
+
+}  // namespace tutti

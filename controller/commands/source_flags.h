@@ -1,0 +1,36 @@
+#pragma once
+
+#include "controller/commands/context.h"
+#include "controller/pan/panner.h"
+#include "controller/sound/sound.h"
+
+namespace tutti {
+
+/// The flags that `play` and `say` share: where, when and how a sound plays.
+struct SourceFlags {
+    std::vector<std::string> at;  ///< One place, or one for each channel.
+    std::optional<std::string> path;
+    std::optional<std::filesystem::path> amplitudes;
+    PanSettings panning{.panner = ""};  ///< No panner: `wavefront` for a named place, and otherwise `dbap`.
+    std::vector<std::string> weights;
+    double gain_db = 0;
+    bool muted = false;
+    std::optional<std::string> start;
+    std::optional<double> latency_s;
+    std::string codec = "lossless";
+    bool resync = false;
+    double resync_s = 180;
+    bool loop = false;
+    bool detach = false;
+};
+
+void add_source_flags(Arguments& command, SourceFlags& flags);
+
+/// Whether `--at` gave a word or a node, and not numbers.
+bool is_named_place(const std::string& text);
+
+/// Opens the sound, plays it as the flags say, and prints its source. `open` is told whether channels stay apart.
+void play_sound(const Context& context, const SourceFlags& flags, const std::string& name,
+                const std::function<std::unique_ptr<Sound>(bool channels_apart)>& open);
+
+}  // namespace tutti

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+
+#include "common/wire/loop.h"
+#include "proto/tutti/v1/session.pb.h"
+
+namespace tutti {
+
+/// The room's level and each node's. They are stored, so that a restart makes nothing louder.
+class Volumes {
+public:
+    /// Waits for the disk.
+    Volumes(Loop& loop, std::filesystem::path file);
+
+    /// Takes effect at once, and is stored off the loop. Throws `bad_request`.
+    void set(const v1::SetVolume& change);
+
+    [[nodiscard]] const v1::Volume& of_room() const { return room_; }
+    [[nodiscard]] v1::Volume of_node(const std::string& id) const;
+    /// Both together, from 0 to 1.
+    [[nodiscard]] double gain(const std::string& id) const;
+
+private:
+    void store() const;
+
+    Loop& loop_;
+    std::filesystem::path file_;
+    v1::Volume room_;
+    std::map<std::string, v1::Volume> nodes_;
+};
+
+}  // namespace tutti

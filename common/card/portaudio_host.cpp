@@ -64,7 +64,7 @@ DeviceInfo choose_device(const std::vector<DeviceInfo>& devices, const std::stri
                 found = &device;
             }
         }
-        if (names.size() == 1) {
+        if (found != nullptr && names.size() == 1) {
             return *found;
         }
         if (names.size() > 1) {

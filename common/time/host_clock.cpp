@@ -18,7 +18,8 @@ Duration HostClock::raw_now() {
 }
 
 Duration HostClock::suspended() {
-    return read(CLOCK_BOOTTIME) - read(CLOCK_MONOTONIC);
+    const Duration since_boot = read(CLOCK_BOOTTIME);  // first, so that a thread held up here sees too little
+    return since_boot - read(CLOCK_MONOTONIC);
 }
 
 }  // namespace tutti

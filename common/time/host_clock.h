@@ -22,4 +22,13 @@ struct HostClock {
     static Duration suspended();
 };
 
+/// Tells whether the machine has been suspended since this was made. Any thread may ask.
+class SleepWatch {
+public:
+    [[nodiscard]] bool slept() const { return HostClock::suspended() - suspended_ > 200ms; }
+
+private:
+    Duration suspended_ = HostClock::suspended();
+};
+
 }  // namespace tutti

@@ -14,6 +14,8 @@ struct Stamp {
     bool from_driver = true;
     /// The device says that frames were lost just before this buffer.
     bool after_loss = false;
+    /// The machine has been suspended since the stream was opened.
+    bool after_sleep = false;
 };
 
 /// Host time as a straight line in a card's frames.

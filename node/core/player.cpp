@@ -21,6 +21,11 @@ Player::Report Player::report() {
 }
 
 void Player::play(std::span<float> out, const Stamp& stamp) noexcept {
+    if (stamp.after_sleep) {  // host time stood still, so all that waits here is stale, though it looks due
+        std::fill(out.begin(), out.end(), 0.0F);
+        report_.write({.slept = true});
+        return;
+    }
     DeviceFrame frame = clock_.advance(stamp, out.size());
     if (epoch_ != clock_.epoch()) {  // the sound has been cut already, and what was made ready is stale
         epoch_ = clock_.epoch();

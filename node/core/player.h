@@ -28,6 +28,7 @@ public:
         unsigned xruns = 0;
         unsigned dropouts = 0;
         std::uint64_t callbacks = 0;
+        bool slept = false;
     };
 
     /// No sample is ever larger than `ceiling`.

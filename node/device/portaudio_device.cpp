@@ -6,6 +6,7 @@
 
 #include "common/base/error.h"
 #include "common/card/portaudio_host.h"
+#include "common/time/host_clock.h"
 #include "node/device/portaudio_stamps.h"
 
 namespace tutti {
@@ -70,7 +71,8 @@ private:
     }
 
     /// PortAudio always gives the number of frames that the stream was opened with.
-    void exchange(std::span<const float> in, std::span<float> out, const Stamps& stamps) noexcept {
+    void exchange(std::span<const float> in, std::span<float> out, Stamps stamps) noexcept {
+        stamps.output.after_sleep = sleep_.slept();
         recorder_->record(in, stamps.input);
         player_->play(mono_, stamps.output);
         std::fill(out.begin(), out.end(), 0.0F);
@@ -79,6 +81,7 @@ private:
         }
     }
 
+    SleepWatch sleep_;
     PortAudioHost host_;
     DeviceInfo output_;
     DeviceInfo input_;

@@ -106,6 +106,7 @@ private:
             frame = underrun ? frame_now() + ahead : frame;
             Stamp when = stamp(frame, dice);
             when.after_loss = underrun;
+            when.after_sleep = sleep_.slept();
             player.play(buffer, when);
             ring_.write(frame, buffer);
         }
@@ -142,6 +143,7 @@ private:
     SimulationOptions options_;
     air::Laptop laptop_;
     HostClock host_;
+    SleepWatch sleep_;
     air::SpeakerRing ring_;
     std::jthread speaker_;
     std::jthread microphone_;

@@ -23,7 +23,7 @@ bool Card::watch(HostTime now, Duration period) {
     silence_ = std::exchange(callbacks_, report.callbacks) == report.callbacks ? silence_ + period : Duration();
     // Calls fall anywhere between two callbacks, so the longest of the recent leads is the card's.
     lead_s_ = std::max(0.998 * lead_s_, seconds(report.needed_until - now));
-    return silence_ < kLongestSilence;
+    return silence_ < kLongestSilence && !report.slept;
 }
 
 }  // namespace tutti

@@ -22,7 +22,7 @@ public:
     [[nodiscard]] Player& player() { return player_; }
     [[nodiscard]] Recorder& recorder() { return recorder_; }
 
-    /// Call it every `period`. False once the device has stopped calling back.
+    /// Call it every `period`. False once the device has stopped calling back, or the machine has been suspended.
     bool watch(HostTime now, Duration period);
 
 private:

@@ -149,7 +149,7 @@ void Node::open_card() {
 
 // Closing an unplugged device can hang for ever. Then only a new process helps.
 void Node::close_card() {
-    log::warning("{} has stopped. Is it still plugged in? Waiting for it.", card_->name());
+    log::warning("{} was unplugged, or the machine slept. Opening it again as soon as that works.", card_->name());
     leave();
     timer_ = loop_.after(kLongestClosing, [this, name = card_->name()] {
         failure_ = Error("device_failed", "{} has stopped, and cannot be closed. Start the node again.", name);

@@ -1,7 +1,9 @@
 #include <gmock/gmock.h>
 
+#include "common/capture/capture.h"
 #include "common/wire/limits.h"
 #include "common/wire/points.h"
+#include "common/wire/recording_chunk.h"
 #include "tests/support/tone_meter.h"
 #include "tests/support/virtual_room.h"
 
@@ -168,6 +170,31 @@ TEST(Relay, AFullRoomSaysSo) {
         ASSERT_TRUE(room.connect(room.hello(v1::ROLE_NODE, std::to_string(node))).link.is_up());
     }
     EXPECT_EQ(room.connect(room.hello(v1::ROLE_NODE, "late")).failure.value().code(), "room_full");
+}
+
+TEST(Relay, AFullRoomsRoundTakesUnderAMinuteAndIsSentWhileItRuns) {
+    VirtualRoom room;
+    std::vector<VirtualRoom::Laptop*> laptops;
+    for (int node = 0; node < 256; ++node) {
+        laptops.push_back(&room.add_laptop(std::to_string(node)));
+        laptops.back()->bench.rate_hz = 16000;
+        room.start(*laptops.back());
+    }
+    const auto& worker = room.connect(room.hello(v1::ROLE_COMPUTE));
+    room.time.run_for(2s);
+    v1::Message request;
+    request.mutable_calibrate()->mutable_solve()->set_dimensions(2);
+    room.connect(room.hello(v1::ROLE_OPERATOR)).link.control().request(request, 100s, [](const v1::Message&) {});
+    room.time.run_for(30s);
+    const std::size_t halfway_bytes = laptops[0]->network.bulk_bytes;
+    room.time.run_for(30s);
+
+    ASSERT_EQ(worker.heard.size(), 1);
+    const v1::CaptureOffer& offer = worker.heard[0].solve().capture();
+    const Capture capture = parse_manifest(offer.manifest_json(), "the offer");
+    EXPECT_EQ(capture.beeps.size(), 2 * 256);
+    EXPECT_GE(offer.chunks(), 256 * capture.duration_s * 16000 / kChunkFrames);
+    EXPECT_GT(halfway_bytes, laptops[0]->network.bulk_bytes / 2);
 }
 
 TEST(Relay, ARequestThatGetsNoAnswerFailsByItsDeadline) {

@@ -39,7 +39,8 @@ private:
         } else {
             const bool flag = std::exchange(lost_, false) && bench_.flags_losses;
             recorder_->record(hum_, {.time = host_.host_time(first_s) - 50ms, .after_loss = flag});
-            player_->play(out, {.time = host_.host_time(first_s), .after_loss = flag});
+            player_->play(
+                out, {.time = host_.host_time(first_s), .after_loss = flag, .after_sleep = bench_.sleeps != sleeps_});
         }
         bench_.played(first_s, (next_s - first_s) / kFrames, out);
         timer_ = host_.after(from_seconds(next_s - kVirtualCardLeadS) - time_.now(), [this] { call_back(); });
@@ -49,6 +50,7 @@ private:
     VirtualLoop& host_;
     CardBench& bench_;
     std::int64_t frame_;
+    int sleeps_ = bench_.sleeps;
     std::array<float, kFrames> hum_{};
     Player* player_ = nullptr;
     Recorder* recorder_ = nullptr;

@@ -15,6 +15,7 @@ struct CardBench {
     double stalled_until_s = 0;
     bool flags_losses = true;
     bool unplugged = false;
+    int sleeps = 0;
 };
 
 inline constexpr double kVirtualCardLeadS = 0.03;

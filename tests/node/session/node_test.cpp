@@ -74,13 +74,10 @@ TEST_F(PlayingNode, LeavesWhileItsCardIsGoneAndReturnsWithIt) {
 }
 
 TEST_F(PlayingNode, PlaysNothingStaleAfterASuspend) {
-    // Its clock stands still for 7.001 s, in which it neither plays nor hears from the relay.
-    const double woke_s = room.now_s() + 7.001;
-    laptop.network.cut();
-    laptop.network.delay = [&](Lane) { return from_seconds(std::max(woke_s - room.now_s(), 0.0002)); };
-    room.time.run_for(from_seconds(7.001));
+    // It wakes with audio still queued, and with a clock that has missed 7.001 s.
     laptop.loop.offset -= from_seconds(7.001);
-    expect_back_in_step(woke_s);
+    ++laptop.bench.sleeps;
+    expect_back_in_step(room.now_s() + kVirtualCardLeadS + 0.011);
 }
 
 TEST_F(PlayingNode, ARestartedRelayNeedsNothingFromTheOperator) {

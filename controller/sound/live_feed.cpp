@@ -5,7 +5,10 @@
 namespace tutti {
 namespace {
 
-constexpr double kFirstReserveS = 0.014;
+constexpr double kFirstReserveS = 0.016;
+/// The reserve shrinks slowly, until it is this much more than the longest wait for a callback.
+constexpr double kSpareS = 0.005;
+constexpr double kShrink = 0.0002;
 constexpr double kMostReserveS = 0.15;
 constexpr double kStaleS = 0.06;
 constexpr double kFollowS = 4;
@@ -42,9 +45,12 @@ void LiveFeed::read(std::span<float> out, HostTime now) {
     const double at_hand = (static_cast<double>(heard_.size()) - kernel_.reach() - position_) / step;
     const auto count = static_cast<std::size_t>(std::clamp(at_hand, 0.0, static_cast<double>(out.size())));
     flowing_ = count == out.size() && late_s < kStaleS;
-    if (count < out.size() && !starting) {
-        reserve_s_ = std::min(reserve_s_ + 0.004, kMostReserveS);
+    if (flowing_) {
+        reserve_s_ = std::max(reserve_s_ - kShrink * room_seconds(std::ssize(out)), seconds(now - heard_at_) + kSpareS);
+    } else if (count < out.size() && !starting) {
+        reserve_s_ += kSpareS;
     }
+    reserve_s_ = std::min(reserve_s_, kMostReserveS);
 
     const std::vector<float> samples = kernel_.read_padded(heard_, position_, step, count);
     std::fill(out.begin(), out.end(), 0.0F);

@@ -44,7 +44,7 @@ TEST(LiveFeed, FollowsTheCardsClockWithAShortSteadyDelay) {
     bench.run_until(300);  // by when a fixed ratio would have slipped by 30 ms
     const ToneFit tone = bench.tape.tone(kHz, 298, 300);
     EXPECT_NEAR(tone.amplitude, 1, 0.001);
-    EXPECT_NEAR(tone.late_s, 0.015, 0.005);
+    EXPECT_NEAR(tone.late_s, 0.012, 0.005);
     EXPECT_LT(bench.tape.kink(kHz, 1, 300), 1e-4);
 }
 

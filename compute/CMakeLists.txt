@@ -1,5 +1,6 @@
 add_subdirectory(detect)
 add_subdirectory(published)
+add_subdirectory(resync)
 add_subdirectory(solve)
 
 tutti_library(tutti_compute

@@ -7,6 +7,9 @@ tutti_library(tutti_relay
             calibration/layout_merging.cpp
             calibration/measurement.cpp
             calibration/pulse_levels.cpp
+            calibration/renewal_by_pulse.cpp
+            calibration/renewal_by_round.cpp
+            calibration/renewal_schedule.cpp
             calibration/round.cpp
             calibration/spool.cpp
             playback/source_table.cpp
@@ -23,4 +26,5 @@ tutti_library(tutti_relay
 tutti_program(tutti-relay SOURCES main.cpp LINKS tutti_relay tutti_net)
 
 # g++ 12 takes Asio's allocator for coroutine frames for a mismatched new and delete.
-set_source_files_properties(calibration/measurement.cpp PROPERTIES COMPILE_OPTIONS -Wno-mismatched-new-delete)
+set_source_files_properties(calibration/measurement.cpp calibration/renewal_by_pulse.cpp calibration/renewal_by_round.cpp
+    PROPERTIES COMPILE_OPTIONS -Wno-mismatched-new-delete)

@@ -53,9 +53,13 @@ int main(int argc, char** argv) {
         arguments.add("--listen", listen, "No host is every address; port 0 is a free one").value_name("HOST:PORT");
         arguments.add("--state-dir", state_dir, "Where the key, the tokens and the layouts are kept");
         bool manual = false;
-        arguments.flag("--manual", manual, "Beep only when an operator asks, and not when a node joins");
+        arguments.flag("--manual", manual, "Beep only when an operator asks, and not when a node joins or restarts");
+        double resync_s = 0;
+        arguments.add("--resync", resync_s, "Check each node's latency by ear this often; 0 is never")
+            .value_name("SECONDS")
+            .range(0, 86400);
         if (start_daemon(arguments, "tutti-relay", argc, argv)) {
-            serve(parse_address(listen), state_dir, {.automatic = !manual});
+            serve(parse_address(listen), state_dir, {.automatic = !manual, .resync_s = resync_s});
         }
     });
 }

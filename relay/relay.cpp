@@ -51,7 +51,10 @@ Relay::Relay(Loop& loop, const Credentials& credentials, const std::filesystem::
     : room_(loop, LayoutStore(state_dir / "layouts"), Volumes(loop, state_dir / "volumes.json")),
       door_(loop, credentials, [this](const ClientPtr& client) { admit(client); }),
       sources_(room_),
-      calibrator_(room_, state_dir, upkeep),
+      calibrator_(room_, state_dir, upkeep,
+                  [this] {
+                      return Playing{!sources_.empty(), sources_.resync_s()};
+                  }),
       watch_(loop.every(kWatchPeriod, [this] { drop_the_silent(); })) {
     door_.begin_timeline(room_.clock().timeline());
 }

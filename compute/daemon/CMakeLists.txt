@@ -1,1 +1,1 @@
-tutti_program(tutti-compute SOURCES main.cpp worker.cpp LINKS tutti_compute tutti_transfer tutti_net)
+tutti_program(tutti-compute SOURCES jobs.cpp main.cpp worker.cpp LINKS tutti_compute tutti_resync tutti_transfer tutti_net)

@@ -1,27 +1,10 @@
 #include "compute/daemon/worker.h"
 
-#include <nlohmann/json.hpp>
-
 #include "common/base/log.h"
-#include "common/layout/layout_file.h"
-#include "common/layout/layout_json.h"
 #include "common/wire/capture_download.h"
-#include "compute/solve_capture.h"
+#include "compute/daemon/jobs.h"
 
 namespace tutti {
-namespace {
-
-SolveOptions from_message(const v1::SolveOptions& message) {
-    SolveOptions options;
-    options.temperature_c = message.temperature_c();
-    options.dimensions = static_cast<int>(message.dimensions());
-    if (message.has_self_distance_m()) {
-        options.self_distance_m = message.self_distance_m();
-    }
-    return options;
-}
-
-}  // namespace
 
 Worker::Worker(RealLoop& loop, Dialer& dialer, const Token& token)
     : loop_(loop),
@@ -43,13 +26,11 @@ void Worker::abandon() {
 }
 
 void Worker::begin(const v1::Message& message, Channel& channel) {
-    if (!message.has_solve()) {
-        throw unknown_message();
-    }
-    const auto job = std::make_shared<Job>(message.solve(), message.request(), channel.shared_from_this());
+    const v1::CaptureOffer& capture = capture_of(message);
+    const auto job = std::make_shared<Job>(message, channel.shared_from_this());
     std::erase_if(jobs_, [](const auto& weak) { return weak.expired(); });
     jobs_.push_back(job);
-    download_capture(loop_, link_.bulk(), job->order.capture(), job->folder.path(),
+    download_capture(loop_, link_.bulk(), capture, job->folder.path(),
                      [this, job](const std::exception_ptr& error) { error ? answer(*job, error) : solve(job); });
 }
 
@@ -61,29 +42,18 @@ void Worker::solve(const std::shared_ptr<Job>& job) {
             }
         });
     };
-    loop_.offload(
-        [job, report] {
-            SolveOptions options = from_message(job->order.options());
-            options.progress = report;
-            if (!job->order.known_json().empty()) {
-                options.known = parse_layout_json(job->order.known_json(), "the relay's layout");
-            }
-            job->layout_json = to_json(solve_capture(job->folder.path(), options))
-                                   .dump(-1, ' ', false, Json::error_handler_t::replace);
-        },
-        [job](const std::exception_ptr& error) { answer(*job, error); });
+    loop_.offload([job, report] { job->reply = work_on(job->request, job->folder.path(), report); },
+                  [job](const std::exception_ptr& error) { answer(*job, error); });
 }
 
 void Worker::answer(Job& job, const std::exception_ptr& error) {
-    v1::Message reply;
     if (error) {
-        reply = failure_message(to_error(error));
-        log::warning("A job failed: {}", reply.failure().message());
+        job.reply = failure_message(to_error(error));
+        log::warning("A job failed: {}", job.reply.failure().message());
     } else {
-        reply.mutable_layout_document()->set_json(std::move(job.layout_json));
-        log::info("Solved a round");
+        log::info("Solved a {}", job.request.has_solve() ? "round" : "pulse");
     }
-    job.channel->reply(job.request, std::move(reply));
+    job.channel->reply(job.request.request(), std::move(job.reply));
 }
 
 }  // namespace tutti

@@ -17,11 +17,10 @@ public:
 
 private:
     struct Job {
-        v1::Solve order;
-        std::uint64_t request;
+        v1::Message request;
         std::shared_ptr<Channel> channel;
         ScratchFolder folder{"tutti-capture"};
-        std::string layout_json;
+        v1::Message reply;
     };
 
     void begin(const v1::Message& message, Channel& channel);

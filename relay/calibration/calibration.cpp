@@ -10,9 +10,6 @@ namespace {
 /// In a smaller room another whole round is as quick as a join round, and better.
 constexpr std::size_t kLeastAnchorsForARetry = 7;
 
-/// At another rate a pulse's samples peak higher, and the node's limiter would then falsify its gain.
-constexpr double kHeadroomDb = 1.5;
-
 bool is_placed(const Layout& layout, const std::string& id) {
     const LayoutNode* node = layout.find(id);
     return node != nullptr && node->position_m;
@@ -38,6 +35,7 @@ Task<void> Calibration::run() {
     std::vector<std::string> wanted = present_ids();
     if (order_.join()) {
         layout_ = room_.required_layout().layout;
+        order_.mutable_solve()->set_dimensions(solve_options_of(layout_).dimensions());
         order_.mutable_solve()->set_temperature_c(layout_.temperature_c);
         wanted = chosen_joiners();
         co_await join_round(wanted, false);
@@ -71,9 +69,7 @@ Task<void> Calibration::run() {
     if (previous_ && !order_.join()) {
         hold_still(layout_, previous_->layout);
     }
-    Pending<std::exception_ptr> stored(room_.loop());
-    room_.replace_layout(layout_, stored.callback());
-    co_await finish(stored);
+    co_await store(room_, layout_);
 }
 
 Task<void> Calibration::call_the_roll() {
@@ -90,13 +86,14 @@ Task<void> Calibration::call_the_roll() {
     }
     std::map<std::string, double> limits_db;
     for (const Member& member : present_) {
-        limits_db[member.node->id()] = member.node->identity.limit_db() - kHeadroomDb;
+        limits_db[member.node->id()] = loudest_pulse_db(*member.node);
     }
     PlanOptions options = from_message(order_.plan());
     if (previous_) {
         options.previous = Layout{.nodes = previous_->layout.nodes};
     }
-    levels_.emplace(std::move(options), std::move(limits_db), previous_ ? &previous_->layout : nullptr);
+    levels_.emplace(std::move(options), std::move(limits_db), previous_ ? &previous_->layout : nullptr,
+                    measuring_.over_sound);
 }
 
 Task<void> Calibration::whole_round() {
@@ -137,7 +134,9 @@ Task<Layout> Calibration::measure(Capture capture, std::optional<Layout> known) 
     const Layout* reference = known ? &layout_ : previous;
     const Measurement measurement{present_, std::move(capture), order_.solve(), std::move(known), reference,
                                   keeper_,  !order_.join()};
-    Measured measured = co_await tutti::measure(room_, spool_folder_, measuring_, measurement);
+    const std::shared_ptr<Round> round = co_await record(room_, spool_folder_, measuring_, measurement);
+    measuring_.audience.progress("Solving", 0);
+    Measured measured = co_await solve(room_, round, measurement);
     part_with_the_absent(std::move(measured.members));
     co_return std::move(measured.layout);
 }
@@ -150,12 +149,7 @@ void Calibration::part_with_the_absent(std::vector<Member> members) {
 }
 
 std::vector<std::string> Calibration::present_ids() const {
-    std::vector<std::string> ids;
-    ids.reserve(present_.size());
-    for (const Member& member : present_) {
-        ids.push_back(member.node->id());
-    }
-    return ids;
+    return ids_of(present_);
 }
 
 std::vector<std::string> Calibration::chosen_joiners() const {

@@ -10,6 +10,7 @@
 #include "common/layout/layout_file.h"
 #include "relay/calibration/calibration.h"
 #include "relay/calibration/layout_merging.h"
+#include "relay/calibration/renewal_schedule.h"
 
 namespace tutti {
 namespace {
@@ -33,37 +34,32 @@ Task<void> set_layout(Room& room, std::string json) {
     if (room.stored()) {
         keep_measurements(layout, room.stored()->layout);
     }
-    Pending<std::exception_ptr> stored(room.loop());
-    room.replace_layout(std::move(layout), stored.callback());
-    co_await finish(stored);
+    co_await store(room, std::move(layout));
 }
 
 Task<void> calibrate(std::shared_ptr<Calibration> calibration) {
     co_await calibration->run();
 }
 
-/// 3 if the layout has any height to it.
-unsigned dimensions_of(const Layout& layout) {
-    std::optional<double> height_m;
-    for (const LayoutNode& node : layout.nodes) {
-        if (node.position_m && std::abs(node.position_m->z - height_m.value_or(node.position_m->z)) > 0.01) {
-            return 3;
-        }
-        height_m = node.position_m && !height_m ? node.position_m->z : height_m;
-    }
-    return 2;
-}
-
 }  // namespace
 
-Calibrator::Calibrator(Room& room, std::filesystem::path spool_folder, const Upkeep& upkeep)
-    : room_(room), spool_folder_(std::move(spool_folder)), measuring_(std::make_unique<Measuring>()) {
+Calibrator::Calibrator(Room& room, std::filesystem::path spool_folder, const Upkeep& upkeep,
+                       std::function<Playing()> playing)
+    : room_(room),
+      spool_folder_(std::move(spool_folder)),
+      measuring_(std::make_unique<Measuring>()),
+      upkeep_(upkeep),
+      playing_(std::move(playing)),
+      renewals_(std::make_unique<RenewalSchedule>(room)),
+      timer_(room.loop().every(kUpkeepPeriod, [this] { keep_up(); })) {
     if (upkeep.automatic) {
-        upkeep_ = room.loop().every(kUpkeepPeriod, [this] { keep_up(); });
+        room.hold_back([this](const Client& node) { return renewals_->is_due(node); });
     }
 }
 
-Calibrator::~Calibrator() = default;
+Calibrator::~Calibrator() {
+    room_.hold_back(nullptr);
+}
 
 void Calibrator::serve(const ClientPtr& client, const v1::Message& request) {
     if (request.has_calibrate()) {
@@ -83,6 +79,7 @@ void Calibrator::serve(const ClientPtr& client, const v1::Message& request) {
 void Calibrator::start(const Job& job) {
     running_ = job;
     const ClientPtr client = job.client;
+    measuring_->over_sound = playing_().any && job.request.calibrate().join();
     measuring_->audience = {.progress =
                                 [client](const std::string& stage, double done) {
                                     if (client) {
@@ -95,10 +92,7 @@ void Calibrator::start(const Job& job) {
         boost::asio::co_spawn(room_.loop().context(), set_layout(room_, job.request.set_layout().json()), done);
         return;
     }
-    v1::Calibrate order = job.request.calibrate();
-    if (order.join() && room_.stored()) {
-        order.mutable_solve()->set_dimensions(dimensions_of(room_.stored()->layout));
-    }
+    const v1::Calibrate& order = job.request.calibrate();
     for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
         if (!order.join() || std::count(order.joiners().begin(), order.joiners().end(), node->id()) > 0) {
             tried_[node->id()] = node->status.stream();
@@ -124,6 +118,11 @@ void Calibrator::finish(const Job& job, const std::exception_ptr& error) {
     if (job.client) {
         job.client->control->reply(job.request.request(), std::move(reply));
     }
+    renewals_->put_off_checks();
+    start_next();
+}
+
+void Calibrator::start_next() {
     *measuring_ = {};
     running_.reset();
     if (const auto next = std::exchange(next_, std::nullopt)) {
@@ -131,11 +130,41 @@ void Calibrator::finish(const Job& job, const std::exception_ptr& error) {
     }
 }
 
-// Laptops come in groups, so it waits until no new one has come since the last look.
 void Calibrator::keep_up() {
     if (running_ || !room_.stored() || room_.roster().with_role(v1::ROLE_COMPUTE).empty()) {
         return;
     }
+    std::optional<Renewal> renewal = upkeep_.automatic ? renewals_->next_renewal() : std::nullopt;
+    if (!renewal && !renewals_->any_due() && !(upkeep_.automatic && place_newcomers())) {
+        const auto [shorter_s, longer_s] = std::minmax({upkeep_.resync_s, playing_().resync_s});
+        renewal = renewals_->next_check(shorter_s > 0 ? shorter_s : longer_s);
+    }
+    if (renewal) {
+        renew(std::move(*renewal));
+    }
+}
+
+void Calibrator::renew(Renewal renewal) {
+    running_ = Job();
+    measuring_->audience.waiting = [this] { return !next_; };
+    measuring_->over_sound = playing_().any;
+    const auto done = [this, renewal](const std::exception_ptr& error) {
+        const bool gave_way = error && next_;
+        if (!gave_way) {
+            renewals_->spend(renewal);
+        }
+        if (error && !gave_way) {
+            log::warning("{}", to_error(error).what());
+        }
+        room_.changed();
+        start_next();
+    };
+    const auto attempt = renewal.kind == Renewal::Kind::kPulse ? renew_by_pulse : renew_by_round;
+    boost::asio::co_spawn(room_.loop().context(), attempt(room_, spool_folder_, *measuring_, renewal), done);
+}
+
+// Laptops come in groups, so it waits until no new one has come since the last look.
+bool Calibrator::place_newcomers() {
     std::erase_if(tried_, [this](const auto& entry) { return !room_.roster().node(entry.first); });
     std::vector<std::string> unplaced;
     std::size_t anchors = 0;
@@ -153,6 +182,7 @@ void Calibrator::keep_up() {
         request.mutable_calibrate()->mutable_joiners()->Add(unplaced.begin(), unplaced.end());
         start({nullptr, request});
     }
+    return running_.has_value();
 }
 
 void Calibrator::add_chunk(const Client& node, const v1::RecordingChunk& chunk) {

@@ -5,16 +5,25 @@
 namespace tutti {
 
 struct Measuring;
+struct Renewal;
+class RenewalSchedule;
 
 /// What the relay does by ear without being asked.
 struct Upkeep {
-    bool automatic = true;  ///< Place a node that joins a calibrated room.
+    bool automatic = true;  ///< Place a node that joins a calibrated room, and measure one that restarts.
+    double resync_s = 0;    ///< How often each node is checked; 0 is never.
+};
+
+/// What the room's sources mean for upkeep.
+struct Playing {
+    bool any = false;
+    double resync_s = 0;  ///< The shortest period of checks that one asks for, or 0.
 };
 
 /// All that changes the room's layout, one job at a time: operators' rounds and layouts, and the relay's own upkeep.
 class Calibrator {
 public:
-    Calibrator(Room& room, std::filesystem::path spool_folder, const Upkeep& upkeep);
+    Calibrator(Room& room, std::filesystem::path spool_folder, const Upkeep& upkeep, std::function<Playing()> playing);
     Calibrator(const Calibrator&) = delete;
     Calibrator& operator=(const Calibrator&) = delete;
     ~Calibrator();
@@ -36,14 +45,20 @@ private:
 
     void start(const Job& job);
     void finish(const Job& job, const std::exception_ptr& error);
+    void start_next();
     void keep_up();
+    bool place_newcomers();
+    void renew(Renewal renewal);
 
     Room& room_;
     std::filesystem::path spool_folder_;
     std::unique_ptr<Measuring> measuring_;
     std::optional<Job> running_;
     std::optional<Job> next_;
-    Timer upkeep_;
+    Upkeep upkeep_;
+    std::function<Playing()> playing_;
+    std::unique_ptr<RenewalSchedule> renewals_;
+    Timer timer_;
     /// By node, the stream on which it last had its chance, so that one that cannot be placed does not beep for ever.
     std::map<std::string, std::string> tried_;
     std::vector<std::string> unplaced_;

@@ -76,7 +76,7 @@ void measure_latencies(Layout& layout, const std::map<std::string, Promises>& pr
     for (const auto& [node, promised] : measured) {
         node->latency->output_s += shift_s;
         node->latency->input_s -= shift_s;
-        if (!(std::max(std::abs(node->latency->output_s), std::abs(node->latency->input_s)) <= kLongestLatencyS)) {
+        if (!is_plausible(*node->latency)) {
             node->latency.reset();
             layout.warnings.push_back(
                 {"latency_unknown", node->id,
@@ -84,6 +84,10 @@ void measure_latencies(Layout& layout, const std::map<std::string, Promises>& pr
                      " gave times that cannot be true, so it plays uncorrected. Restart it, and calibrate again."});
         }
     }
+}
+
+bool is_plausible(const Latency& latency) {
+    return std::abs(latency.output_s) <= kLongestLatencyS && std::abs(latency.input_s) <= kLongestLatencyS;
 }
 
 }  // namespace tutti

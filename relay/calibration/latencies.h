@@ -20,4 +20,7 @@ struct Promises {
 /// stayed open since then. Failing that, the quickest speaker and the quickest microphone get equal shares.
 void measure_latencies(Layout& layout, const std::map<std::string, Promises>& promises, const Layout* previous);
 
+/// Whether any card and speaker could be so slow.
+bool is_plausible(const Latency& latency);
+
 }  // namespace tutti

@@ -4,6 +4,8 @@
 #include <iterator>
 #include <set>
 
+#include "common/base/statistics.h"
+
 namespace tutti {
 namespace {
 
@@ -23,6 +25,18 @@ private:
 void sort_nodes(Layout& layout) {
     std::sort(layout.nodes.begin(), layout.nodes.end(),
               [](const LayoutNode& a, const LayoutNode& b) { return a.id < b.id; });
+}
+
+/// Whether two nodes are as far apart as they were, but for the layouts' errors, a nudge, and a few degrees of warmth.
+bool kept_their_distance(const LayoutNode& a, const LayoutNode& b, const LayoutNode& a_now, const LayoutNode& b_now) {
+    constexpr double kNudgeM = 0.04;
+    constexpr double kScaleError = 0.01;
+    const double was_m = distance(*a.position_m, *b.position_m);
+    double squares = square(kNudgeM) + square(kScaleError * was_m);
+    for (const LayoutNode* node : {&a, &b, &a_now, &b_now}) {
+        squares += square(node->position_error_m.value_or(0));
+    }
+    return square(distance(*a_now.position_m, *b_now.position_m) - was_m) <= squares;
 }
 
 }  // namespace
@@ -64,6 +78,47 @@ void keep_measurements(Layout& written, const Layout& measured) {
         if (!node.speaker_gain_db) {
             node.speaker_gain_db = before->speaker_gain_db;
             node.too_quiet = before->too_quiet;
+        }
+    }
+}
+
+Layout stayed_put(const Layout& before, const Layout& now) {
+    std::vector<std::pair<const LayoutNode*, const LayoutNode*>> both;
+    for (const LayoutNode& node : before.nodes) {
+        if (const LayoutNode* again = now.find(node.id); node.position_m && again != nullptr && again->position_m) {
+            both.emplace_back(&node, again);
+        }
+    }
+    const auto quarrels = [&both](const auto& one) {
+        return std::ranges::count_if(both, [&one](const auto& other) {
+            return !kept_their_distance(*one.first, *other.first, *one.second, *other.second);
+        });
+    };
+    while (!both.empty()) {
+        const auto worst = std::ranges::max_element(both, {}, quarrels);
+        if (quarrels(*worst) == 0) {
+            break;
+        }
+        both.erase(worst);
+    }
+    Layout stayed;
+    for (const auto& [node, again] : both) {
+        stayed.nodes.push_back(*node);
+    }
+    return stayed;
+}
+
+void take_latencies(Layout& layout, const Layout& round, const Layout& before) {
+    const auto same_stream = [&before](const LayoutNode& node) {
+        const LayoutNode* old = before.find(node.id);
+        return node.latency && old != nullptr && old->latency && old->latency->stream == node.latency->stream;
+    };
+    const bool tied = std::ranges::any_of(round.nodes, same_stream);
+    for (LayoutNode& node : layout.nodes) {
+        if (const LayoutNode* measured = round.find(node.id); measured != nullptr && measured->latency) {
+            node.latency = same_stream(*measured) ? node.latency : measured->latency;
+        } else if (node.latency && !tied) {
+            node.latency->stream.clear();
         }
     }
 }

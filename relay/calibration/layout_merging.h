@@ -16,4 +16,11 @@ void mark_absent(Layout& layout, const std::string& id, const std::string& reaso
 /// Gives a layout that a user wrote the latencies and gains that were measured, which no tape can tell.
 void keep_measurements(Layout& written, const Layout& measured);
 
+/// The nodes of `before` whose distances from each other `now` confirms, in whatever frame.
+Layout stayed_put(const Layout& before, const Layout& now);
+
+/// Gives `layout` the latencies that `round` measured on streams that are new since `before`. If all are new, nothing
+/// ties them to the old ones, and those of the other nodes become stale.
+void take_latencies(Layout& layout, const Layout& round, const Layout& before);
+
 }  // namespace tutti

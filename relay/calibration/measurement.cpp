@@ -26,27 +26,14 @@ Task<void> keep(Room& room, const Round& round, const Measurement& measurement) 
     }
 }
 
-Task<std::string> solve(Room& room, const Round& round, const Measurement& measurement) {
+v1::Message solve_request(const Round& round, const Measurement& measurement) {
     v1::Message request;
     *request.mutable_solve()->mutable_capture() = round.offer();
     *request.mutable_solve()->mutable_options() = measurement.options;
     if (measurement.known) {
         request.mutable_solve()->set_known_json(StoredLayout({.nodes = measurement.known->nodes}).json);
     }
-    for (std::vector<ClientPtr> tried;;) {
-        const ClientPtr worker = co_await find_worker(room, tried);
-        Pending<v1::Message> pending = ask(room.loop(), *worker->control, request, job_deadline(round));
-        v1::Message reply = co_await pending.get();
-        if (reply.has_layout_document()) {
-            co_return std::move(*reply.mutable_layout_document()->mutable_json());
-        }
-        const std::string& code = reply.failure().code();
-        if (code != "disconnected" && code != "timeout" && code != "unwritable_file") {
-            throw to_error(reply.failure());
-        }
-        log::warning("The worker at {} did not finish its job. {}", worker->address, reply.failure().message());
-        tried.push_back(worker);
-    }
+    return request;
 }
 
 }  // namespace
@@ -66,7 +53,25 @@ Task<ClientPtr> find_worker(Room& room, std::vector<ClientPtr> tried) {
         tried.empty() ? "No compute worker is connected." : "The compute worker failed, and there is no other.");
 }
 
-Task<Measured> measure(Room& room, std::filesystem::path spool_folder, Measuring& measuring, Measurement measurement) {
+Task<v1::Message> ask_worker(Room& room, v1::Message request, Duration deadline) {
+    for (std::vector<ClientPtr> tried;;) {
+        const ClientPtr worker = co_await find_worker(room, tried);
+        Pending<v1::Message> pending = ask(room.loop(), *worker->control, request, deadline);
+        v1::Message reply = co_await pending.get();
+        if (!reply.has_failure()) {
+            co_return reply;
+        }
+        const std::string& code = reply.failure().code();
+        if (code != "disconnected" && code != "timeout" && code != "unwritable_file") {
+            throw to_error(reply.failure());
+        }
+        log::warning("The worker at {} did not finish its job. {}", worker->address, reply.failure().message());
+        tried.push_back(worker);
+    }
+}
+
+Task<std::shared_ptr<Round>> record(Room& room, std::filesystem::path spool_folder, Measuring& measuring,
+                                    Measurement measurement) {
     const auto round =
         std::make_shared<Round>(room, measurement.members, measurement.capture, measurement.hush, spool_folder);
     measuring.round = round;
@@ -75,8 +80,13 @@ Task<Measured> measure(Room& room, std::filesystem::path spool_folder, Measuring
         measuring.audience.progress("Keeping the recordings", 0);
         co_await keep(room, *round, measurement);
     }
-    measuring.audience.progress("Solving", 0);
-    const std::string json = co_await solve(room, *round, measurement);
+    co_return round;
+}
+
+Task<Measured> solve(Room& room, std::shared_ptr<Round> round, Measurement measurement) {
+    const v1::Message request = solve_request(*round, measurement);
+    v1::Message reply = co_await ask_worker(room, request, job_deadline(*round));
+    const std::string json = std::move(*reply.mutable_layout_document()->mutable_json());
 
     Pending<Outcome<Layout>> parsed =
         offload<Layout>(room.loop(), [json] { return parse_layout_json(json, "the worker's layout"); });
@@ -92,6 +102,21 @@ Task<Measured> measure(Room& room, std::filesystem::path spool_folder, Measuring
     }
     measure_latencies(measured.layout, promises, measurement.reference);
     co_return measured;
+}
+
+Task<void> store(Room& room, Layout layout) {
+    Pending<std::exception_ptr> stored(room.loop());
+    room.replace_layout(std::move(layout), stored.callback());
+    co_await finish(stored);
+}
+
+v1::SolveOptions solve_options_of(const Layout& layout) {
+    const std::vector<Point> places_m = layout.positions_m();
+    const auto off_level = [&places_m](Point place_m) { return std::abs(place_m.z - places_m.front().z) > 0.01; };
+    v1::SolveOptions options;
+    options.set_temperature_c(layout.temperature_c);
+    options.set_dimensions(std::ranges::any_of(places_m, off_level) ? 3 : 2);
+    return options;
 }
 
 }  // namespace tutti

@@ -8,6 +8,8 @@ namespace tutti {
 struct Measuring {
     std::weak_ptr<Round> round;
     Audience audience;
+    /// Whether a source plays, over which a round that does not hush it must be heard.
+    bool over_sound = false;
 };
 
 /// One round, from its first beep to its layout.
@@ -33,7 +35,18 @@ struct Measured {
 /// Throws `no_worker` unless one is there, or comes within a moment.
 Task<ClientPtr> find_worker(Room& room, std::vector<ClientPtr> tried = {});
 
-/// Runs the round and has a worker solve it. If that worker goes, another takes over.
-Task<Measured> measure(Room& room, std::filesystem::path spool_folder, Measuring& measuring, Measurement measurement);
+/// A worker's reply to a job. If that worker goes, another takes over. Throws what the job failed with.
+Task<v1::Message> ask_worker(Room& room, v1::Message request, Duration deadline);
+
+/// Runs the round. Its recordings last for as long as the result is held.
+Task<std::shared_ptr<Round>> record(Room& room, std::filesystem::path spool_folder, Measuring& measuring,
+                                    Measurement measurement);
+Task<Measured> solve(Room& room, std::shared_ptr<Round> round, Measurement measurement);
+
+/// Makes it the room's layout, once it is on disk.
+Task<void> store(Room& room, Layout layout);
+
+/// The temperature and the dimensions that a layout was solved with.
+v1::SolveOptions solve_options_of(const Layout& layout);
 
 }  // namespace tutti

@@ -14,22 +14,32 @@ constexpr int kMaxRetries = 2;
 /// Four times the usual length gains 6 dB. A larger room's round would outlast what a node records.
 constexpr int kLongChips = 4095;
 constexpr std::size_t kMostLongBeepers = 64;
+/// A listener's own speaker is much nearer to its microphone than the node that beeps.
+constexpr double kOverSoundDb = 12;
+constexpr double kStepForALonePulseDb = 18;
+
+/// What the node needed when it was last measured, with a reserve.
+double needed_db(const LayoutNode* before, bool over_sound) {
+    double level_db = kFirstLevelDb;
+    if (before != nullptr && before->position_m && before->pulse_level_db && before->pulse_margin_db) {
+        level_db =
+            std::max(std::ceil(*before->pulse_level_db - *before->pulse_margin_db + kReserveDb), kQuietestLevelDb);
+    }
+    return level_db + (over_sound ? kOverSoundDb : 0);
+}
 
 }  // namespace
 
-PulseLevels::PulseLevels(PlanOptions chosen, std::map<std::string, double> limits_db, const Layout* previous)
+PulseLevels::PulseLevels(PlanOptions chosen, std::map<std::string, double> limits_db, const Layout* previous,
+                         bool over_sound)
     : options_(std::move(chosen)),
       limits_db_(std::move(limits_db)),
       may_raise_(!options_.level_db && options_.method == Method::kDefault),
       may_lengthen_(may_raise_ && !options_.chips && !options_.slot_s) {
     for (const auto& [id, limit_db] : limits_db_) {
-        double level_db = may_raise_ ? kFirstLevelDb : options_.level_db.value_or(Pulse().level_db);
         const LayoutNode* before = previous != nullptr ? previous->find(id) : nullptr;
-        if (may_raise_ && before != nullptr && before->position_m && before->pulse_level_db &&
-            before->pulse_margin_db) {
-            level_db =
-                std::max(std::ceil(*before->pulse_level_db - *before->pulse_margin_db + kReserveDb), kQuietestLevelDb);
-        }
+        const double level_db =
+            may_raise_ ? needed_db(before, over_sound) : options_.level_db.value_or(Pulse().level_db);
         options_.node_level_db[id] = std::min(level_db, limit_db);
     }
 }
@@ -61,6 +71,12 @@ std::vector<std::string> PulseLevels::strengthen(const Layout& result, const std
         options_.chips = kLongChips;
     }
     return raised || lengthen ? weak : std::vector<std::string>();
+}
+
+std::vector<Pulse> lone_pulses(const LayoutNode& node, double limit_db, bool over_sound) {
+    const double level_db = needed_db(&node, over_sound);
+    return {{.chips = over_sound ? kLongChips : Pulse().chips, .level_db = std::min(level_db, limit_db)},
+            {.chips = kLongChips, .level_db = std::min(level_db + kStepForALonePulseDb, limit_db)}};
 }
 
 }  // namespace tutti

@@ -11,7 +11,8 @@ class PulseLevels {
 public:
     /// `limits_db` names the nodes. Each starts from what it needed in `previous`, which may be null.
     /// A level that the operator chose is kept, and so is the published method's.
-    PulseLevels(PlanOptions chosen, std::map<std::string, double> limits_db, const Layout* previous);
+    PulseLevels(PlanOptions chosen, std::map<std::string, double> limits_db, const Layout* previous,
+                bool over_sound = false);
 
     [[nodiscard]] const PlanOptions& options() const { return options_; }
 
@@ -26,5 +27,8 @@ private:
     bool may_lengthen_;
     int retries_ = 0;
 };
+
+/// What a node tries in turn when it beeps alone: as quiet a pulse as should work, and then a stronger one.
+std::vector<Pulse> lone_pulses(const LayoutNode& node, double limit_db, bool over_sound);
 
 }  // namespace tutti

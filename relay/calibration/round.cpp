@@ -15,6 +15,8 @@ constexpr Duration kNetworkTime = 500ms;
 /// A bracket opens before its pulse, and stays open for hidden latency, flight and the first echoes.
 constexpr Duration kBeforePulse = 200ms;
 constexpr Duration kAfterPulse = 750ms;
+/// At another rate a pulse's samples peak higher, and the node's limiter would then falsify its gain.
+constexpr double kHeadroomDb = 1.5;
 
 std::int64_t nanoseconds(RoomTime time) {
     return time.time_since_epoch().count();
@@ -29,6 +31,19 @@ std::string absence_for(const v1::Failure& failure) {
 }
 
 }  // namespace
+
+std::vector<std::string> ids_of(const std::vector<Member>& members) {
+    std::vector<std::string> ids;
+    ids.reserve(members.size());
+    for (const Member& member : members) {
+        ids.push_back(member.node->id());
+    }
+    return ids;
+}
+
+double loudest_pulse_db(const Client& node) {
+    return node.identity.limit_db() - kHeadroomDb;
+}
 
 Task<std::vector<Member>> ping(Loop& loop, std::vector<ClientPtr> nodes) {
     const HostTime patience = loop.now() + kTimeToFindTheTime;

@@ -18,6 +18,11 @@ struct Member {
     std::size_t bytes = 0;
 };
 
+std::vector<std::string> ids_of(const std::vector<Member>& members);
+
+/// The highest level at which a node can be asked to beep.
+double loudest_pulse_db(const Client& node);
+
 /// Whoever a round is run for.
 struct Audience {
     std::function<void(const std::string& stage, double done)> progress = [](const std::string&, double) {};

@@ -138,6 +138,16 @@ v1::Message SourceTable::list() const {
     return message;
 }
 
+double SourceTable::resync_s() const {
+    double shortest_s = 0;
+    for (const auto& [id, entry] : entries_) {
+        if (const double period_s = entry.source.resync_s(); period_s > 0) {
+            shortest_s = shortest_s > 0 ? std::min(shortest_s, period_s) : period_s;
+        }
+    }
+    return shortest_s;
+}
+
 void SourceTable::add_block(const Client& owner, const v1::Message& message) {
     if (Stream* stream = stream_of(owner, message.audio_block().source())) {
         stream->add_block(message, room_.clock().frame_now());

@@ -18,6 +18,9 @@ public:
     v1::SourceList stop(const v1::StopSource& stop);
     void stop_all_of(const Client& owner);
     [[nodiscard]] v1::Message list() const;
+    [[nodiscard]] bool empty() const { return entries_.empty(); }
+    /// The shortest period of checks by ear that a source asks for, or 0.
+    [[nodiscard]] double resync_s() const;
 
     /// These two do nothing for a source that has just been stopped, or that is someone else's.
     void add_block(const Client& owner, const v1::Message& message);

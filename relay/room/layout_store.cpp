@@ -16,6 +16,21 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t kKept = 20;
 
+Json without_latencies(Layout layout) {
+    for (LayoutNode& node : layout.nodes) {
+        node.latency.reset();
+    }
+    return to_json(layout);
+}
+
+bool same_but_for_latencies(const fs::path& path, const Layout& layout) {
+    try {
+        return without_latencies(read_layout(path)) == without_latencies(layout);
+    } catch (const Error&) {
+        return false;  // a damaged file stays, for whoever wants to mend it
+    }
+}
+
 }  // namespace
 
 StoredLayout::StoredLayout(Layout value)
@@ -55,6 +70,10 @@ std::shared_ptr<const StoredLayout> LayoutStore::load() const {
 void LayoutStore::save(const StoredLayout& layout) const {
     make_folder(folder_);
     const std::vector<long> earlier = numbers();
+    if (!earlier.empty() && same_but_for_latencies(path_of(earlier.front()), layout.layout)) {
+        write_file(path_of(earlier.front()), layout.json);
+        return;
+    }
     write_file(path_of(earlier.empty() ? 1 : earlier.front() + 1), layout.json);
     for (std::size_t index = kKept - 1; index < earlier.size(); ++index) {
         std::error_code ignored;

@@ -21,6 +21,7 @@ public:
 
     /// Null if there is none. A damaged file is passed over with a warning. Throws `newer_format`.
     [[nodiscard]] std::shared_ptr<const StoredLayout> load() const;
+    /// One that differs from the last in latencies alone takes its file.
     /// Throws `unwritable_file`, and then nothing has changed.
     void save(const StoredLayout& layout) const;
 

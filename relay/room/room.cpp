@@ -21,7 +21,7 @@ double trim(const Layout& layout, const LayoutNode& place) {
     return amplitude_from_db(quietest_db - place.speaker_gain_db.value_or(0));
 }
 
-const char* state_of(const Client* node, const LayoutNode* place) {
+const char* state_of(const Client* node, const LayoutNode* place, const std::function<bool(const Client&)>& renewing) {
     if (node == nullptr || !node->online()) {
         return "offline";
     }
@@ -33,6 +33,9 @@ const char* state_of(const Client* node, const LayoutNode* place) {
     }
     if (place->too_quiet) {
         return "too_quiet";
+    }
+    if (renewing && renewing(*node)) {
+        return "renewing";
     }
     return place->latency && place->latency->stream == node->status.stream() ? "ready" : "unverified";
 }
@@ -139,7 +142,7 @@ void Room::tune(const Client& node) const {
 void Room::describe(const std::string& id, const Client* node, v1::RoomState::Node& row) const {
     const LayoutNode* place = place_of(id);
     row.set_id(id);
-    row.set_state(state_of(node, place));
+    row.set_state(state_of(node, place, renewing_));
     row.set_playable(row.state() == "ready" || row.state() == "unverified");
     *row.mutable_volume() = volumes_.of_node(id);
     if (row.playable() && row.volume().muted()) {

@@ -28,6 +28,8 @@ public:
     void note_status(Client& node, const v1::NodeStatus& status);
     /// Throws `bad_request` or `no_node`.
     void set_volume(const v1::SetVolume& change);
+    /// Sets the test of whether a node with stale latencies is `renewing`, and silent, rather than `unverified`.
+    void hold_back(std::function<bool(const Client&)> renewing) { renewing_ = std::move(renewing); }
     /// Tells the followers soon, once for any number of calls.
     void changed();
 
@@ -48,6 +50,7 @@ private:
     LayoutStore store_;
     std::shared_ptr<const StoredLayout> stored_;
     Timer announcement_;
+    std::function<bool(const Client&)> renewing_;
 };
 
 }  // namespace tutti

@@ -1,4 +1,5 @@
 add_subdirectory(published)
+add_subdirectory(resync)
 
 tutti_test(compute_test
     SOURCES detect/baseband_test.cpp detect/recording_test.cpp solve/embedding_test.cpp solve/offsets_test.cpp

@@ -1,0 +1,3 @@
+tutti_library(tutti_resync
+    SOURCES agreement.cpp resync.cpp
+    LINKS tutti_detect)

@@ -1,0 +1,119 @@
+#include "common/base/log.h"
+#include "relay/calibration/calibration.h"
+#include "relay/calibration/latencies.h"
+#include "relay/calibration/renewal.h"
+
+namespace tutti {
+namespace {
+
+/// Many times what it takes, and the node is silent until then.
+constexpr Duration kWorkerTime = 10s;
+
+/// A round in which the first node beeps once.
+Capture plan_pulse(const std::vector<Member>& members, const Pulse& pulse) {
+    Capture capture = plan_round(ids_of(members), {.chips = pulse.chips, .level_db = pulse.level_db, .repeats = 1});
+    capture.beeps.resize(1);
+    capture.beeps.front().node = 0;
+    capture.duration_s = capture.beeps.front().start_s + pulse.duration_s();
+    return capture;
+}
+
+v1::Message resync_request(const Round& round, const Layout& layout) {
+    v1::Message request;
+    v1::Resync& order = *request.mutable_resync();
+    *order.mutable_capture() = round.offer();
+    Layout known{.temperature_c = layout.temperature_c};
+    for (const Member& member : round.members()) {
+        known.nodes.push_back(*layout.find(member.node->id()));
+        v1::Resync::Card& card = *order.add_cards();
+        card.set_clock_error_s(member.node->status.clock_error_s());
+        if (!member.absence) {
+            *card.mutable_collected() = member.collected;
+        }
+    }
+    order.set_known_json(StoredLayout(std::move(known)).json);
+    return request;
+}
+
+Task<v1::Resynced> beep_once(Room& room, std::filesystem::path spool_folder, Measuring& measuring,
+                             std::vector<Member> members, Pulse pulse) {
+    const Measurement measurement{.members = members, .capture = plan_pulse(members, pulse), .hush = false};
+    const std::shared_ptr<Round> round = co_await record(room, spool_folder, measuring, measurement);
+    if (const Member& beeper = round->members().front(); beeper.absence) {
+        throw Error("round_failed", "{} could not be measured. {}", beeper.node->id(), *beeper.absence);
+    }
+    const v1::Message request = resync_request(*round, room.stored()->layout);
+    const v1::Message reply = co_await ask_worker(room, request, kWorkerTime);
+    co_return reply.resynced();
+}
+
+/// Until it has its new place the node counts as stale, and so does not play.
+Task<void> place_again(Room& room, std::filesystem::path spool_folder, Measuring& measuring, Member member) {
+    const std::string& id = member.node->id();
+    log::info("{} has moved, and is placed again", id);
+    Layout layout = room.stored()->layout;
+    v1::Calibrate order;
+    order.set_join(true);
+    order.add_joiners(id);
+    if (LayoutNode& place = *layout.find(id); is_fresh(place, member.status)) {
+        place.latency->stream.clear();
+        co_await store(room, std::move(layout));
+    }
+    Calibration calibration(room, spool_folder, measuring, order, nullptr);
+    co_await calibration.run();
+}
+
+Task<void> take(Room& room, Member member, v1::Resynced found) {
+    const std::string& id = member.node->id();
+    const LayoutNode& place = *room.stored()->layout.find(id);
+    const Latency before = place.latency.value_or(Latency());
+    Latency latency{found.output_latency_s(), found.has_input_latency_s() ? found.input_latency_s() : before.input_s,
+                    member.status.device(), member.status.stream()};
+    if (!is_plausible(latency)) {
+        throw Error("round_failed", "{} gave times that cannot be true. Restart it.", id);
+    }
+    const double change_s = latency.output_s - before.output_s;
+    if (is_fresh(place, member.status) &&
+        std::max(std::abs(change_s), std::abs(latency.input_s - before.input_s)) <= found.error_s()) {
+        log::info("{} is in step, by {:+.3f} ms to {} listeners", id, 1000 * change_s, found.listeners());
+        co_return;
+    }
+    if (!found.has_input_latency_s()) {
+        // It plays in step, but cannot vouch for another.
+        latency.stream.clear();
+        log::warning("{} did not hear itself, so it stays unverified. Is its microphone muted?", id);
+    }
+    log::info("The latency of {} has changed by {:+.3f} ms, to {} listeners", id, 1000 * change_s, found.listeners());
+    Layout layout = room.stored()->layout;
+    layout.find(id)->latency = std::move(latency);
+    co_await store(room, std::move(layout));
+}
+
+}  // namespace
+
+Task<void> renew_by_pulse(Room& room, std::filesystem::path spool_folder, Measuring& measuring, Renewal renewal) {
+    std::vector<Member> members;
+    for (const ClientPtr& node : renewal.nodes) {
+        members.push_back({node, node->status});
+    }
+    const Member beeper = members.front();
+    const std::vector<Pulse> pulses = lone_pulses(*room.stored()->layout.find(beeper.node->id()),
+                                                  loudest_pulse_db(*beeper.node), measuring.over_sound);
+    for (const Pulse& pulse : pulses) {
+        const v1::Resynced found = co_await beep_once(room, spool_folder, measuring, members, pulse);
+        if (found.moved()) {
+            co_await place_again(room, spool_folder, measuring, beeper);
+            co_return;
+        }
+        if (found.has_output_latency_s()) {
+            co_await take(room, beeper, found);
+            co_return;
+        }
+        log::info("{} of {} listeners heard {} at {:.0f} dB", found.listeners(), members.size() - 1, beeper.node->id(),
+                  pulse.level_db);
+    }
+    throw Error("round_failed", "Too few of its neighbours heard {}, so it plays on its old latency. Is it muted?",
+                beeper.node->id());
+}
+
+}  // namespace tutti

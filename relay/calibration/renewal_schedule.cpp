@@ -1,0 +1,150 @@
+#include "relay/calibration/renewal_schedule.h"
+
+#include "relay/calibration/calibration.h"
+
+namespace tutti {
+namespace {
+
+constexpr std::size_t kListeners = 6;
+/// For more, one round is quicker than a pulse each.
+constexpr std::size_t kMostPulsesInARow = 8;
+/// A node's first fits of its clocks are poor, and their error would stay in its latency.
+constexpr Duration kSettlingTime = 900ms;
+/// A group has arrived when nobody has come for so long. Its first waits no longer than the patience.
+constexpr Duration kLull = 1900ms;
+constexpr Duration kPatience = 10s;
+
+/// A check records for at most 3 s, with its retry. One in 30 s leaves an operator 500 s of a node's usual 900 an hour.
+constexpr Duration kCostOfACheck = 30s;
+constexpr Duration kCredit = 10 * kCostOfACheck;
+
+}  // namespace
+
+const LayoutNode* RenewalSchedule::seat_of(const Client& node) const {
+    const LayoutNode* place = room_.stored() ? room_.stored()->layout.find(node.id()) : nullptr;
+    return place != nullptr && place->position_m && place->microphone_m && !place->too_quiet ? place : nullptr;
+}
+
+std::vector<ClientPtr> RenewalSchedule::seated() const {
+    std::vector<ClientPtr> nodes;
+    for (const auto& [id, node] : room_.roster().nodes()) {
+        if (node->online() && seat_of(*node) != nullptr) {
+            nodes.push_back(node);
+        }
+    }
+    return nodes;
+}
+
+std::vector<ClientPtr> RenewalSchedule::fresh() const {
+    std::vector<ClientPtr> nodes = seated();
+    std::erase_if(nodes, [this](const ClientPtr& node) {
+        return !node->status.in_time() || !is_fresh(*seat_of(*node), node->status);
+    });
+    return nodes;
+}
+
+bool RenewalSchedule::is_due(const Client& node) const {
+    const LayoutNode* place = seat_of(node);
+    const auto spent = spent_.find(node.id());
+    if (place == nullptr || !node.status.in_time() || is_fresh(*place, node.status) ||
+        (spent != spent_.end() && spent->second == node.status.stream())) {
+        return false;
+    }
+    const auto could_listen = [&](const ClientPtr& other) {
+        return other->role == v1::ROLE_NODE && other.get() != &node && seat_of(*other) != nullptr;
+    };
+    return !room_.roster().with_role(v1::ROLE_COMPUTE).empty() &&
+           std::ranges::any_of(room_.roster().clients(), could_listen);
+}
+
+std::optional<Renewal> RenewalSchedule::next_renewal() {
+    const HostTime now = room_.loop().now();
+    const std::vector<ClientPtr> nodes = seated();
+    const std::map<std::string, HostTime> earlier = std::exchange(due_, {});
+    for (const ClientPtr& node : nodes) {
+        if (is_due(*node)) {
+            due_[node->id()] = earlier.contains(node->id()) ? earlier.at(node->id()) : now;
+        }
+    }
+    if (due_.empty()) {
+        return std::nullopt;
+    }
+    const auto [first, last] = std::ranges::minmax_element(due_, {}, [](const auto& entry) { return entry.second; });
+    if (std::vector<ClientPtr> listeners = fresh();
+        listeners.size() >= kLeastAnchors && due_.size() <= kMostPulsesInARow) {
+        return now - first->second < kSettlingTime
+                   ? std::nullopt
+                   : std::optional(pulse_from(room_.roster().node(first->first), std::move(listeners)));
+    }
+    const bool arrived = now - last->second >= kLull &&
+                         std::ranges::all_of(nodes, [](const ClientPtr& node) { return node->status.in_time(); });
+    if (!arrived && now - first->second < kPatience) {
+        return std::nullopt;
+    }
+    Renewal round{.kind = Renewal::Kind::kRound, .nodes = nodes};
+    for (const auto& [id, since] : due_) {
+        round.streams[id] = room_.roster().node(id)->status.stream();
+    }
+    return round;
+}
+
+std::optional<Renewal> RenewalSchedule::next_check(double period_s) {
+    if (!(period_s > 0) || !checked_at_) {
+        put_off_checks();
+        return std::nullopt;
+    }
+    const std::vector<ClientPtr> nodes = fresh();
+    if (nodes.size() <= kLeastAnchors ||
+        seconds(room_.loop().now() - *checked_at_) < period_s / static_cast<double>(nodes.size())) {
+        return std::nullopt;
+    }
+    const auto next = std::ranges::find_if(nodes, [this](const ClientPtr& node) { return node->id() > checked_; });
+    const ClientPtr node = next == nodes.end() ? nodes.front() : *next;
+    Renewal check = pulse_from(node, nodes);
+    if (!afford(check.nodes)) {
+        return std::nullopt;
+    }
+    put_off_checks();
+    checked_ = node->id();
+    spent_.erase(checked_);  // if it turns out to have moved, it is due again
+    return check;
+}
+
+Renewal RenewalSchedule::pulse_from(const ClientPtr& node, std::vector<ClientPtr> listeners) const {
+    std::erase(listeners, node);
+    const Point speaker_m = *seat_of(*node)->position_m;
+    std::ranges::sort(listeners, {},
+                      [&](const ClientPtr& other) { return distance(speaker_m, *seat_of(*other)->microphone_m); });
+    listeners.resize(std::min(listeners.size(), kListeners));
+    listeners.insert(listeners.begin(), node);
+    return {.nodes = std::move(listeners), .streams = {{node->id(), node->status.stream()}}};
+}
+
+bool RenewalSchedule::afford(const std::vector<ClientPtr>& nodes) {
+    const HostTime now = room_.loop().now();
+    std::erase_if(paid_until_, [now](const auto& entry) { return entry.second < now; });
+    const auto in_debt = [&](const ClientPtr& node) {
+        return paid_until_.contains(node->id()) && paid_until_.at(node->id()) - now > kCredit;
+    };
+    if (std::ranges::any_of(nodes, in_debt)) {
+        return false;
+    }
+    for (const ClientPtr& node : nodes) {
+        paid_until_.try_emplace(node->id(), now).first->second += kCostOfACheck;
+    }
+    return true;
+}
+
+void RenewalSchedule::spend(const Renewal& renewal) {
+    // Where a class restarts one by one, a pulse may lose its listeners. That was no chance.
+    const std::size_t online = std::ranges::count_if(renewal.nodes, &Client::online);
+    if (renewal.kind == Renewal::Kind::kPulse && online <= kLeastAnchors) {
+        return;
+    }
+    std::erase_if(spent_, [this](const auto& entry) { return !room_.roster().nodes().contains(entry.first); });
+    for (const auto& [id, stream] : renewal.streams) {
+        spent_[id] = stream;
+    }
+}
+
+}  // namespace tutti

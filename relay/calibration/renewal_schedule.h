@@ -1,0 +1,42 @@
+#pragma once
+
+#include "relay/calibration/renewal.h"
+
+namespace tutti {
+
+/// Decides whose latencies are measured again, when, and who listens. Each stream has one chance.
+class RenewalSchedule {
+public:
+    explicit RenewalSchedule(Room& room) : room_(room) {}
+
+    /// Whether the node should stay silent, since its latencies are stale and about to be measured.
+    [[nodiscard]] bool is_due(const Client& node) const;
+    [[nodiscard]] bool any_due() const { return !due_.empty(); }
+
+    /// What to do for the nodes that are due, once they have finished arriving. Call it about once a second.
+    std::optional<Renewal> next_renewal();
+    /// The next of the checks that come to each node once in `period_s`, if its time has come. 0 is never.
+    std::optional<Renewal> next_check(double period_s);
+
+    /// The attempt is over, whatever came of it.
+    void spend(const Renewal& renewal);
+    /// Counts the wait for the next check from now.
+    void put_off_checks() { checked_at_ = room_.loop().now(); }
+
+private:
+    /// Null unless the layout knows enough to measure this node by one pulse.
+    [[nodiscard]] const LayoutNode* seat_of(const Client& node) const;
+    [[nodiscard]] std::vector<ClientPtr> seated() const;
+    [[nodiscard]] std::vector<ClientPtr> fresh() const;
+    [[nodiscard]] Renewal pulse_from(const ClientPtr& node, std::vector<ClientPtr> listeners) const;
+    bool afford(const std::vector<ClientPtr>& nodes);
+
+    Room& room_;
+    std::map<std::string, std::string> spent_;  ///< By node, the stream that has had its chance.
+    std::map<std::string, HostTime> due_;       ///< By node, since when.
+    std::optional<HostTime> checked_at_;
+    std::string checked_;                         ///< The nodes take turns in the order of their ids.
+    std::map<std::string, HostTime> paid_until_;  ///< By node, when its share of the hour covers the checks so far.
+};
+
+}  // namespace tutti

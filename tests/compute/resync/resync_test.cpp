@@ -1,0 +1,91 @@
+#include "compute/resync/resync.h"
+
+#include <gmock/gmock.h>
+
+#include "common/air/offline/recipe.h"
+#include "common/air/offline/render.h"
+#include "common/base/files.h"
+#include "common/capture/plan.h"
+#include "compute/resync/agreement.h"
+
+namespace tutti {
+namespace {
+
+std::optional<Agreement> agreement_of(const std::vector<double>& latencies_ms) {
+    std::vector<Testimony> testimonies;
+    testimonies.reserve(latencies_ms.size());
+    for (const double latency_ms : latencies_ms) {
+        testimonies.push_back({latency_ms / 1000, 60e-6});
+    }
+    return find_agreement(testimonies);
+}
+
+TEST(Agreement, AllowsForNoiseAndOneBlockedPath) {
+    EXPECT_NEAR(agreement_of({20.04, 20, 19.95}).value().latency_s, 0.020, 1e-9);
+    EXPECT_NEAR(agreement_of({20.04, 23, 20, 19.95}).value().latency_s, 0.020, 1e-9);
+    EXPECT_FALSE(agreement_of({20, 20}));
+    EXPECT_FALSE(agreement_of({20, 20, 23}));
+    EXPECT_FALSE(agreement_of({20, 20, 20, 20, 22, 23}));
+}
+
+TEST(Agreement, AnEarlyListenerIsOverruledOnlyByFour) {
+    EXPECT_FALSE(agreement_of({20, 20, 20, 19}));
+    EXPECT_NEAR(agreement_of({20, 20, 20, 20, 19}).value().latency_s, 0.020, 1e-9);
+}
+
+/// Six laptops whose cards all promised to start at 0. The first, in a corner, beeps.
+class OnePulse : public testing::TestWithParam<int> {
+protected:
+    OnePulse() {
+        for (const air::Laptop& laptop : room.laptops) {
+            known.nodes.push_back({.id = laptop.id,
+                                   .position_m = laptop.position_m,
+                                   .microphone_m = laptop.microphone_m,
+                                   .latency = Latency{.input_s = -laptop.record_start_s}});
+            cards[laptop.id] = {.clock_ppm = laptop.clock_ppm};
+        }
+        known.nodes[0].latency.reset();
+    }
+
+    Resynced listen() {
+        Capture capture = plan_round(room.ids(), {.level_db = -24, .repeats = 1});
+        capture.beeps.resize(1);
+        air::render_capture(room, capture, folder.path());
+        return resync(folder.path(), known, cards);
+    }
+
+    ScratchFolder folder;
+    air::Room room = air::furnish({.space = {.size_m = {7, 5, 3}, .rt60_s = 0.4}, .grid = {2, 3}, .seed = GetParam()});
+    air::Laptop& beeper = room.laptops[0];
+    Layout known;
+    std::map<std::string, CardTimes> cards;
+};
+
+TEST_P(OnePulse, GivesBothLatenciesThoughAPathIsBlocked) {
+    room.blocked.push_back({0, 1});
+    const Resynced found = listen();
+    EXPECT_FALSE(found.moved);
+    EXPECT_NEAR(found.output_latency_s.value(), beeper.play_start_s, 10e-6);
+    EXPECT_NEAR(found.input_latency_s.value(), -beeper.record_start_s, 10e-6);
+}
+
+TEST_P(OnePulse, ShowsAMoveOfThirtyCentimetres) {
+    const Point step_m = 0.3 * Point{std::cos(GetParam()), std::sin(GetParam()), 0};
+    beeper.position_m = beeper.position_m + step_m;
+    beeper.microphone_m = beeper.microphone_m + step_m;
+    const Resynced found = listen();
+    EXPECT_TRUE(found.moved);
+    EXPECT_EQ(found.output_latency_s, std::nullopt);
+}
+
+TEST_P(OnePulse, FromAMutedNodeIsUnheardAndNotMoved) {
+    beeper.muted = true;
+    const Resynced found = listen();
+    EXPECT_FALSE(found.moved);
+    EXPECT_EQ(found.output_latency_s, std::nullopt);
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeds, OnePulse, testing::Range(1, 7));
+
+}  // namespace
+}  // namespace tutti

@@ -1,0 +1,57 @@
+#include <gmock/gmock.h>
+
+#include "common/base/files.h"
+#include "relay/calibration/layout_merging.h"
+#include "relay/calibration/pulse_levels.h"
+#include "relay/room/layout_store.h"
+
+namespace tutti {
+namespace {
+
+LayoutNode seated(const std::string& id, Point place_m, double output_s = 0, const std::string& stream = "old") {
+    return {.id = id, .position_m = place_m, .latency = Latency{.output_s = output_s, .stream = stream}};
+}
+
+TEST(Renewal, ThoseThatStayedPutAreFoundInAnyFrame) {
+    const Layout before{.nodes = {seated("a", {0, 0}), seated("b", {3, 0}), seated("c", {0, 4}), seated("d", {3, 4}),
+                                  seated("away", {9, 9})}};
+    const Layout now{.nodes = {seated("a", {1, 1}), seated("b", {1, 4}), seated("c", {5.4, 1.3}), seated("d", {5, 4})}};
+    EXPECT_THAT(stayed_put(before, now).positions_m(), testing::ElementsAre(Point{0, 0}, Point{3, 0}, Point{3, 4}));
+}
+
+TEST(Renewal, AnAbsentNodeStaysFreshOnlyIfAnOpenStreamTiesTheRoundToItsLatency) {
+    const Layout before{.nodes = {seated("a", {}, 0.01), seated("b", {}, 0.02), seated("away", {}, 0.03)}};
+    Layout tied = before;
+    take_latencies(tied, {.nodes = {seated("a", {}, 0.01001), seated("b", {}, 0.05, "new")}}, before);
+    EXPECT_EQ(tied.find("a")->latency->output_s, 0.01);
+    EXPECT_EQ(tied.find("b")->latency->output_s, 0.05);
+    EXPECT_EQ(tied.find("away")->latency->stream, "old");
+
+    Layout loose = before;
+    take_latencies(loose, {.nodes = {seated("a", {}, 0.04, "new"), seated("b", {}, 0.05, "new")}}, before);
+    EXPECT_EQ(loose.find("away")->latency->stream, "");
+    EXPECT_EQ(loose.find("away")->latency->output_s, 0.03);
+}
+
+TEST(Renewal, ALonePulseIsStrongerOverSoundAndNeverPastTheLimit) {
+    const LayoutNode node{.position_m = Point{}, .pulse_level_db = -24, .pulse_margin_db = 22};
+    const std::vector<Pulse> in_quiet = lone_pulses(node, 0, false);
+    EXPECT_EQ(in_quiet.at(0).level_db, -36);
+    EXPECT_GT(in_quiet.at(1).level_db, -36);
+    EXPECT_GT(lone_pulses(node, 0, true).at(0).level_db, -36);
+    EXPECT_THAT(lone_pulses(node, -30, true), testing::Each(testing::Field(&Pulse::level_db, -30)));
+}
+
+TEST(Renewal, NewLatenciesPushNoLayoutOutOfTheStore) {
+    const ScratchFolder folder;
+    const LayoutStore store(folder.path());
+    store.save(StoredLayout({.nodes = {seated("a", {1, 0})}}));
+    for (int number = 1; number <= 25; ++number) {
+        store.save(StoredLayout({.nodes = {seated("a", {1.0 / 3, 0}, 0, std::to_string(number))}}));
+    }
+    EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder.path()), {}), 2);
+    EXPECT_EQ(store.load()->layout.nodes.at(0).latency->stream, "25");
+}
+
+}  // namespace
+}  // namespace tutti

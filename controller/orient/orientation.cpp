@@ -6,6 +6,7 @@
 
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/geometry/extent.h"
 #include "common/layout/frame.h"
 
 namespace tutti {
@@ -24,24 +25,11 @@ Flat flat(Point point) {
 }
 
 std::vector<Point> places_of(const Layout& layout) {
-    std::vector<Point> places;
-    for (const LayoutNode& node : layout.nodes) {
-        if (node.position_m) {
-            places.push_back(*node.position_m);
-        }
-    }
+    std::vector<Point> places = layout.positions_m();
     if (places.size() < 2) {
         throw Error("cannot_orient", "The layout places fewer than two nodes. Run `tutti calibrate` first.");
     }
     return places;
-}
-
-Point middle_of(const std::vector<Point>& places) {
-    Point sum;
-    for (const Point place : places) {
-        sum = sum + place;
-    }
-    return 1.0 / static_cast<double>(places.size()) * sum;
 }
 
 Point place_of(const Layout& layout, const std::string& id) {
@@ -106,7 +94,7 @@ std::optional<std::size_t> parse_bearing(std::string_view text) {
 }
 
 std::array<std::string, 2> landmarks(const Layout& layout) {
-    const Point middle = middle_of(places_of(layout));
+    const Point middle = centroid(places_of(layout));
     const auto best = [&](const auto& merit) -> const LayoutNode& {
         return *std::ranges::max_element(layout.nodes, {}, [&](const LayoutNode& node) {
             return node.position_m ? merit(flat(*node.position_m - middle)) : -1;
@@ -122,7 +110,7 @@ std::array<std::string, 2> landmarks(const Layout& layout) {
 
 void orient_by_bearings(Layout& layout, const std::vector<Sighting>& sightings) {
     const std::vector<Point> places = places_of(layout);
-    const Point middle = middle_of(places);
+    const Point middle = centroid(places);
     std::vector<std::array<Flat, 2>> turns;  // that each sighting asks for: plain, and mirrored
     std::array<Flat, 2> sums;
     for (const Sighting& sighting : sightings) {
@@ -169,7 +157,7 @@ void orient_by_anchors(Layout& layout, const Layout& anchors) {
         throw Error("cannot_orient", "Anchors must be three or more nodes that are not on one line. Tape another.");
     }
     if (std::ranges::all_of(onto, [&onto](Point point) { return point.z == onto.front().z; })) {
-        const double height_m = middle_of(from).z;
+        const double height_m = centroid(from).z;
         for (Point& point : from) {
             point.z = height_m;
         }

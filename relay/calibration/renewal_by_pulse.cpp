@@ -93,6 +93,7 @@ Task<void> take(Room& room, Member member, v1::Resynced found) {
 
 Task<void> renew_by_pulse(Room& room, std::filesystem::path spool_folder, Measuring& measuring, Renewal renewal) {
     std::vector<Member> members;
+    members.reserve(renewal.nodes.size());
     for (const ClientPtr& node : renewal.nodes) {
         members.push_back({node, node->status});
     }

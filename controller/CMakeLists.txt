@@ -19,6 +19,7 @@ tutti_program(tutti
             commands/calibrating.cpp
             commands/demo.cpp
             commands/layout.cpp
+            commands/node_names.cpp
             commands/nodes.cpp
             commands/play.cpp
             commands/playing.cpp

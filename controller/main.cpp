@@ -30,6 +30,7 @@ void run(Context& context, int argc, char** argv) {
     commands::simulate(arguments, context);
     commands::score(arguments, context);
 
+    log::start("tutti", "warning");
     arguments.parse(argc, argv);
 }
 

@@ -116,7 +116,9 @@ void Relay::drop_the_silent() {
         const std::size_t unread =
             client->control->connection().queued_bytes() + client->bulk->connection().queued_bytes();
         if (now - client->control->last_heard() > limit) {
-            drop(client, Error("timeout", "nothing came from this client for {} s", seconds(limit)));
+            drop(client,
+                 Error("silent", "The relay heard nothing from this client for {} s. Was it frozen, or out of range?",
+                       seconds(limit)));
         } else if (unread > (node ? 2 * kMaxBulkQueueBytes : 2 * kMaxDocumentBytes)) {
             drop(client, Error("too_slow", "The client has left {} bytes unread.", unread));
         }

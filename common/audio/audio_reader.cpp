@@ -20,8 +20,8 @@ AudioReader::AudioReader(const std::filesystem::path& path) : file_(nullptr, sf_
     SF_INFO info{};
     file_.reset(sf_open(path.c_str(), SFM_READ, &info));
     if (!file_) {
-        throw Error("unreadable_file", "Cannot read {} as sound: {} Give a WAV, FLAC, AIFF, Ogg or MP3 file.",
-                    path.string(), sf_strerror(nullptr));
+        throw Error("unreadable_file", "Cannot read {} as sound: {} {}", path.string(), sf_strerror(nullptr),
+                    is_fifo(path) ? "A pipe must carry WAV or AU." : "Give a WAV, FLAC, AIFF, Ogg or MP3 file.");
     }
     rate_hz_ = info.samplerate;
     channels_ = info.channels;

@@ -1,6 +1,7 @@
 #include "common/cli/arguments.h"
 
 #include <cmath>
+#include <iostream>
 #include <limits>
 
 #include <CLI/CLI.hpp>
@@ -151,6 +152,10 @@ Arguments Arguments::group(const std::string& name, const std::string& descripti
 }
 
 bool Arguments::parse(int argc, const char* const* argv) {
+    if (argc == 2 && argv[1] == std::string_view("help")) {
+        std::cout << app_->help();
+        return false;
+    }
     try {
         app_->parse(argc, argv);
         const CLI::App* last = app_.get();
@@ -163,6 +168,9 @@ bool Arguments::parse(int argc, const char* const* argv) {
     } catch (const CLI::Success& success) {
         app_->exit(success);
         return false;
+    } catch (const CLI::ExtrasError&) {
+        throw Error(kUsage, "Not understood: {}. A text with blanks needs quotes. See `{} --help`.",
+                    joined(app_->remaining(true), " "), call_so_far(*app_));
     } catch (const CLI::ParseError& error) {
         throw Error(kUsage, "{}. See `{} --help`.", error.what(), call_so_far(*app_));
     }

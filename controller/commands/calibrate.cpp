@@ -1,9 +1,11 @@
 #include <nlohmann/json.hpp>
+#include <unistd.h>
 
 #include "common/base/files.h"
 #include "common/wire/round_messages.h"
 #include "controller/commands/calibrating.h"
 #include "controller/commands/commands.h"
+#include "controller/commands/node_names.h"
 #include "controller/commands/round_flags.h"
 #include "controller/report/report.h"
 #include "controller/view/layout_text.h"
@@ -52,7 +54,12 @@ std::vector<LinkResponse> responses_in(const std::filesystem::path& folder, Solv
 }
 
 void run(const Context& context, const CalibrateCall& call) {
-    const v1::Calibrate order = order_of(call);
+    v1::Calibrate order = order_of(call);
+    if (call.report &&
+        (is_directory(*call.report) || ::access(absolute(*call.report).parent_path().c_str(), W_OK) != 0)) {
+        throw Error("unwritable_file", "Cannot write {}. Give --report a file in a folder that you may write to.",
+                    call.report->string());
+    }
     if (call.keep && std::filesystem::exists(*call.keep / "capture.json")) {
         throw Error("unwritable_file", "{} holds a capture already. Choose another folder for --keep.",
                     call.keep->string());
@@ -60,6 +67,9 @@ void run(const Context& context, const CalibrateCall& call) {
     RealLoop loop;
     loop.catch_signals();
     RelayClient relay(loop, context.relay);
+    for (std::string& name : *order.mutable_joiners()) {
+        name = required_node(relay.room(), name, "--nodes");
+    }
     if (call.keep) {
         make_folder(*call.keep, Readers::kOwner);
     }

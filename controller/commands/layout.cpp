@@ -3,8 +3,10 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/text.h"
+#include "common/geometry/extent.h"
 #include "common/layout/layout_file.h"
 #include "controller/commands/commands.h"
+#include "controller/commands/node_names.h"
 #include "controller/commands/playing.h"
 #include "controller/orient/orientation.h"
 #include "controller/view/layout_text.h"
@@ -28,13 +30,43 @@ void show(const Context& context) {
     print(context, RelayClient(loop, context.relay).layout());
 }
 
-void set(const Context& context, const LayoutCall& call) {
-    const Layout written = read_layout(call.file);
-    if (written.placed_count() == 0) {
-        throw Error("bad_layout", "{} places no node. Give each a position.", call.file.string());
+/// A file's layout, with the room's own spelling of each name that it has.
+Layout read_for_room(const std::filesystem::path& file, const v1::RoomState& room) {
+    Layout layout = read_layout(file);
+    for (LayoutNode& node : layout.nodes) {
+        const auto id = find_node(room, node.id);
+        node.id = id && layout.find(*id) == nullptr ? *id : node.id;
     }
+    return layout;
+}
+
+void check_written(const Layout& written, const v1::RoomState& room, const std::filesystem::path& file) {
+    constexpr double kWidestRoomM = 100;
+    const auto plays = [&](const v1::RoomState::Node& node) {
+        const LayoutNode* place = written.find(node.id());
+        return node.online() && place != nullptr && place->position_m;
+    };
+    if (written.placed_count() == 0 || (room.has_layout() && online_count(room) > 0 &&
+                                        std::none_of(room.nodes().begin(), room.nodes().end(), plays))) {
+        throw Error(
+            "bad_layout",
+            "{} places no node that is online, so the layout stays as it was. Check its names against `tutti nodes`.",
+            file.string());
+    }
+    const Box box = bounding_box(written.positions_m());
+    if (const double width_m = distance(box.lowest, box.highest);
+        width_m > kWidestRoomM || (width_m < 0.1 && written.placed_count() > 1)) {
+        tell(fmt::format(
+            "This layout is {:.2f} m across. Are its places in metres? A header such as x_cm names another unit.",
+            width_m));
+    }
+}
+
+void set(const Context& context, const LayoutCall& call) {
     RealLoop loop;
     RelayClient relay(loop, context.relay);
+    const Layout written = read_for_room(call.file, relay.room());
+    check_written(written, relay.room(), call.file);
     const Layout stored = relay.set_layout(written);
     const v1::RoomState room = relay.room();
     for (const v1::RoomState::Node& node : room.nodes()) {
@@ -50,8 +82,9 @@ void identify(const Context& context, const LayoutCall& call) {
     RealLoop loop;
     loop.catch_signals();
     RelayClient relay(loop, context.relay);
-    chime_node(relay, call.node);
-    context.print({{"node", call.node}}, fmt::format("That was {}.\n", printable(call.node)));
+    const std::string id = required_node(relay.room(), call.node, "The call");
+    chime_node(relay, id);
+    context.print({{"node", id}}, fmt::format("That was {}.\n", id));
 }
 
 /// Off the loop, so that the relay keeps hearing from us while the operator thinks.
@@ -106,8 +139,11 @@ void orient(const Context& context, const LayoutCall& call) {
         sightings = ask_for_bearings(relay, relay.layout());
     }
     Layout layout = relay.layout();
+    for (Sighting& sighting : sightings) {
+        sighting.id = required_node(relay.room(), sighting.id, "The call");
+    }
     if (call.anchors) {
-        orient_by_anchors(layout, read_layout(*call.anchors));
+        orient_by_anchors(layout, read_for_room(*call.anchors, relay.room()));
     } else {
         orient_by_bearings(layout, sightings);
     }

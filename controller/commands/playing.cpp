@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "common/base/text.h"
+#include "controller/commands/context.h"
 #include "controller/sound/built_in.h"
 
 namespace tutti {
@@ -63,6 +64,11 @@ void chime_node(RelayClient& relay, const std::string& id) {
     if (std::none_of(room.nodes().begin(), room.nodes().end(),
                      [&id](const auto& node) { return node.id() == id && node.online(); })) {
         throw Error("no_node", "No node called {} is online. `tutti nodes` shows those that are.", id);
+    }
+    for (const v1::RoomState::Node& node : room.nodes()) {
+        if (node.id() == id && (room.volume().muted() || node.volume().muted())) {
+            tell(fmt::format("{} or the room is muted, so nothing will sound. See `tutti volume`.", id));
+        }
     }
     AmplitudeTable alone;
     alone.add(id, 0, {.amplitude = 1});

@@ -1,9 +1,11 @@
+#include <algorithm>
 #include <memory>
 
 #include <nlohmann/json.hpp>
 
 #include "common/base/error.h"
 #include "common/base/files.h"
+#include "common/capture/capture.h"
 #include "controller/commands/commands.h"
 #include "controller/commands/round_flags.h"
 #include "controller/distances/distance_table.h"
@@ -21,6 +23,17 @@ struct SolveCall {
 };
 
 Layout solve_folder(const SolveCall& call) {
+    if (is_regular_file(call.folder)) {
+        throw Error(kUsage, "{} is a file. Give a capture's folder, or --distances for a table.", call.folder.string());
+    }
+    const Capture capture = read_capture(call.folder);
+    if (std::ranges::none_of(
+            capture.nodes, [&call](const CaptureNode& node) { return exists(recording_path(call.folder, node.id)); })) {
+        throw Error(
+            "no_recording",
+            "{} holds no recording. Play each ID.play.wav on its node, and save what that node heard as ID.wav.",
+            call.folder.string());
+    }
     ProgressLine progress;
     SolveOptions options = call.options;
     options.progress = [&progress](const std::string& stage, double done) { progress.show(stage, done); };

@@ -4,7 +4,9 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/text.h"
+#include "common/geometry/extent.h"
 #include "common/wire/points.h"
+#include "controller/commands/node_names.h"
 #include "controller/commands/pan_flags.h"
 #include "controller/commands/playing.h"
 #include "controller/pan/place.h"
@@ -16,12 +18,6 @@ namespace {
 
 /// Beyond this, a classroom's Wi-Fi is in trouble.
 constexpr double kCrowdedBitsPerS = 50e6;
-
-void check_node(const std::string& id, const v1::RoomState& room, const std::string& origin) {
-    if (std::none_of(room.nodes().begin(), room.nodes().end(), [&id](const auto& node) { return node.id() == id; })) {
-        throw Error("no_node", "{} names {}, which is no node of this room. See `tutti nodes`.", origin, id);
-    }
-}
 
 v1::Source common_source(const SourceFlags& flags, const std::string& name, const v1::RoomState& room) {
     v1::Source source = describe_source(name, flags.panning);
@@ -41,18 +37,17 @@ v1::Source common_source(const SourceFlags& flags, const std::string& name, cons
             throw Error(kUsage, "--weights: \"{}\" is not NODE=WEIGHT, with a weight from 0 to 1000.", text);
         }
         v1::Panning::Weight& entry = *source.mutable_panning()->add_weights();
-        entry.set_node(text.substr(0, sign));
+        entry.set_node(required_node(room, text.substr(0, sign), "--weights"));
         entry.set_weight(weight);
-        check_node(entry.node(), room, "--weights");
     }
     return source;
 }
 
 std::vector<Track> tracks_of(const SourceFlags& flags, v1::Source source, const v1::RoomState& room) {
     if (flags.amplitudes) {
-        const AmplitudeTable table = read_amplitudes(*flags.amplitudes);
+        AmplitudeTable table = read_amplitudes(*flags.amplitudes);
         for (const std::string& id : table.ids()) {
-            check_node(id, room, flags.amplitudes->string());
+            table.rename(id, required_node(room, id, flags.amplitudes->string()));
         }
         return {Track(source, table)};
     }
@@ -73,6 +68,32 @@ std::vector<Track> tracks_of(const SourceFlags& flags, v1::Source source, const 
         tracks.emplace_back(channel);
     }
     return tracks;
+}
+
+void tell_of_doubts(const v1::RoomState& room, const std::vector<Track>& tracks) {
+    constexpr double kFarM = 20;
+    if (room.volume().muted()) {
+        tell("The room is muted. `tutti volume --unmute` lets it be heard.");
+    }
+    if (const auto count = std::count_if(room.nodes().begin(), room.nodes().end(),
+                                         [](const auto& node) { return node.state() == "unverified"; })) {
+        tell(fmt::format("{} of the nodes may be out of step, with no measured latency. `tutti calibrate` measures it.",
+                         count));
+    }
+    const Box box = bounding_box(layout_of(room).positions_m());
+    for (const Track& track : tracks) {
+        const double away_m = distance(from_message(track.source().place()), 0.5 * (box.lowest + box.highest));
+        if (track.source().has_place() && away_m > kFarM + distance(box.lowest, box.highest)) {
+            tell(fmt::format(
+                "That place is {:.0f} m from the room's middle, so the sound will be faint. Places are in metres.",
+                away_m));
+        }
+    }
+}
+
+std::string start_text(double wait_s) {
+    const int minutes = static_cast<int>(wait_s / 60);
+    return wait_s < 120 ? fmt::format("{:.1f} s", wait_s) : fmt::format("{} h {} min", minutes / 60, minutes % 60);
 }
 
 void suggest_opus(RelayClient& relay, const v1::RoomState& room, std::size_t lossless_tracks) {
@@ -125,6 +146,9 @@ void play_sound(const Context& context, const SourceFlags& flags, const std::str
     if ((flags.at.empty() ? 0 : 1) + (flags.path ? 1 : 0) + (flags.amplitudes ? 1 : 0) > 1) {
         throw Error(kUsage, "--at, --path and --amplitudes each say where the sound is. Give one of them.");
     }
+    if (flags.amplitudes && !flags.weights.empty()) {
+        throw Error(kUsage, "--amplitudes takes the place of the panner, so --weights would do nothing. Leave it out.");
+    }
     std::optional<Detachment> detachment;
     if (flags.detach) {
         detachment.emplace();
@@ -148,13 +172,15 @@ void play_sound(const Context& context, const SourceFlags& flags, const std::str
     if (flags.codec != "opus") {
         suggest_opus(relay, room, programme.tracks.size());
     }
-    if (room.volume().muted()) {
-        tell("The room is muted. `tutti volume --unmute` lets it be heard.");
-    }
+    tell_of_doubts(room, programme.tracks);
+    const std::optional<HostTime> start = programme.start;
     const auto print = [&context](const std::vector<std::uint32_t>& ids, const std::string& text) {
         context.print({{"source", ids[0]}, {"sources", ids}}, text);
     };
     const auto ids = perform(relay, std::move(programme), [&](const std::vector<std::uint32_t>& started) {
+        if (start) {
+            tell(fmt::format("It begins in {}.", start_text(std::max(seconds(*start - loop.now()), 0.0))));
+        }
         if (detachment) {
             print(started, fmt::format("{}\n", fmt::join(started, "\n")));
             detachment->release();

@@ -71,7 +71,7 @@ struct MoveCall {
 };
 
 void move_source(const Context& context, const MoveCall& call) {
-    if (call.at.has_value() == call.path.has_value()) {
+    if ((call.at && call.path) || !(call.at || call.path || call.panner || call.rolloff_db || call.blur_m)) {
         throw Error(kUsage, "Give either --at or --path. See `tutti move --help`.");
     }
     RealLoop loop;
@@ -83,10 +83,11 @@ void move_source(const Context& context, const MoveCall& call) {
     const Layout layout = layout_of(relay.room());
     if (call.at) {
         *edit.mutable_place() = to_message(resolve_place(*call.at, layout));
-    } else {
+        edit.set_default_panner(is_named_place(*call.at) ? "wavefront" : "dbap");
+    } else if (call.path) {
         *edit.mutable_path() = resolve_path(*call.path, layout, call.loop);
+        edit.set_default_panner("dbap");
     }
-    edit.set_default_panner(call.at && is_named_place(*call.at) ? "wavefront" : "dbap");
     if (call.panner) {
         edit.set_panner(*call.panner);
     }
@@ -97,8 +98,8 @@ void move_source(const Context& context, const MoveCall& call) {
         edit.set_blur_m(*call.blur_m);
     }
     const v1::Source source = relay.ask(request).source();
-    context.print(source_json(source),
-                  fmt::format("Source {} glides to {}.\n", source.id(), call.at ? place_text(source) : "its path"));
+    context.print(source_json(source), fmt::format("Source {} glides to {}.\n", source.id(),
+                                                   source.has_place() ? place_text(source) : "its path"));
 }
 
 void stop_sources(const Context& context, std::optional<int> only) {

@@ -4,6 +4,7 @@
 #include "common/base/text.h"
 #include "controller/client/relay_client.h"
 #include "controller/commands/commands.h"
+#include "controller/commands/node_names.h"
 #include "controller/view/text_table.h"
 
 namespace tutti::commands {
@@ -59,9 +60,12 @@ std::optional<v1::Message> change_of(const VolumeCall& call) {
 }
 
 void run(const Context& context, const VolumeCall& call) {
-    const std::optional<v1::Message> change = change_of(call);
+    std::optional<v1::Message> change = change_of(call);
     RealLoop loop;
     RelayClient relay(loop, context.relay);
+    if (call.node) {
+        change->mutable_set_volume()->set_node(required_node(relay.room(), *call.node, "--node"));
+    }
     const v1::Source source = change ? relay.ask(*change).source() : v1::Source();
 
     std::vector<std::vector<std::string>> rows{{"of", "level (dB)", "muted"}};

@@ -70,6 +70,14 @@ std::vector<std::string> AmplitudeTable::ids() const {
     return ids;
 }
 
+void AmplitudeTable::rename(const std::string& id, const std::string& to) {
+    if (keyframes_.contains(id) && !keyframes_.contains(to)) {
+        auto entry = keyframes_.extract(id);
+        entry.key() = to;
+        keyframes_.insert(std::move(entry));
+    }
+}
+
 double AmplitudeTable::last_time_s() const {
     double last_s = 0;
     for (const auto& [id, keyframes] : keyframes_) {

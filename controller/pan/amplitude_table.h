@@ -17,6 +17,8 @@ public:
     bool add(const std::string& id, double time_s, Feed feed);
 
     [[nodiscard]] std::vector<std::string> ids() const;
+    /// Does nothing if the table has `to` already.
+    void rename(const std::string& id, const std::string& to);
     /// From when on nothing changes.
     [[nodiscard]] double last_time_s() const;
     /// Silent for a node that is not listed.

@@ -1,5 +1,6 @@
 #include "controller/playback/owner.h"
 
+#include "common/base/log.h"
 #include "common/wire/limits.h"
 #include "controller/sound/resampled_sound.h"
 
@@ -46,12 +47,16 @@ void Owner::lost(const Error& cause) {
     for (Voice& voice : voices_) {
         voice.open = false;
     }
+    const bool news = !lost_since_;
     lost_since_ = lost_since_.value_or(loop_.now());
     if (stopping_) {
         finish(std::nullopt);
     } else if (source_ids_.empty() || is_refusal(cause) || loop_.now() - *lost_since_ > kPatience) {
         finish(cause);
     } else {
+        if (news) {
+            log::warning("{} Trying again for {} s.", cause.what(), seconds(kPatience));
+        }
         link_.retry();
     }
 }

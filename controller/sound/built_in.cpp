@@ -96,6 +96,10 @@ std::unique_ptr<Sound> open_sound(const std::string& name, bool channels_apart) 
     if ((name == "chime" || name == "tune") && !std::filesystem::is_regular_file(name, ignored)) {
         return name == "chime" ? chime() : tune();
     }
+    if (name != "-" && name.find_first_of("./") == std::string::npos && !std::filesystem::exists(name, ignored)) {
+        throw Error("unreadable_file",
+                    "There is no file called {}. Check the path, or play the built-in chime or tune.", name);
+    }
     const std::string path = name == "-" ? "/dev/stdin" : name;
     if (name == "-" && ::isatty(STDIN_FILENO) != 0) {
         throw Error(kUsage, "`-` plays standard input, and that is a terminal. Pipe a WAV stream into it.");

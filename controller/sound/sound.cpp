@@ -4,13 +4,15 @@
 
 #include "common/audio/audio_reader.h"
 #include "common/base/error.h"
+#include "common/base/log.h"
 
 namespace tutti {
 namespace {
 
 class FileSound final : public Sound {
 public:
-    FileSound(const std::filesystem::path& path, bool channels_apart) : reader_(path), apart_(channels_apart) {
+    FileSound(const std::filesystem::path& path, bool channels_apart)
+        : path_(path), reader_(path), apart_(channels_apart) {
         if (reader_.frames() == 0) {
             throw Error("unreadable_file", "{} holds no sound, only a header. Export it again.", path.string());
         }
@@ -19,13 +21,26 @@ public:
     [[nodiscard]] int rate_hz() const override { return reader_.rate_hz(); }
     [[nodiscard]] int channels() const override { return apart_ ? reader_.channels() : 1; }
     std::size_t read(std::span<float> samples) override {
-        return apart_ ? reader_.read(samples) : reader_.read_mono(samples);
+        const std::size_t frames = apart_ ? reader_.read(samples) : reader_.read_mono(samples);
+        frames_read_ += static_cast<std::int64_t>(frames);
+        // Only a tenth of a second counts, since some formats merely estimate their length, and a pipe claims any.
+        if (frames < samples.size() / channels() && !std::exchange(ended_, true) && is_regular_file(path_) &&
+            reader_.frames() < kUnknownFrames && frames_read_ + rate_hz() / 10 < reader_.frames()) {
+            log::warning("{} is damaged or cut short: it ends after {} of the {} frames that it claims.",
+                         path_.string(), frames_read_, reader_.frames());
+        }
+        return frames;
     }
     bool rewind() override { return reader_.seek(0); }
 
 private:
+    static constexpr std::int64_t kUnknownFrames = std::int64_t{1} << 40;
+
+    std::filesystem::path path_;
     AudioReader reader_;
     bool apart_;
+    std::int64_t frames_read_ = 0;
+    bool ended_ = false;
 };
 
 class MemorySound final : public Sound {

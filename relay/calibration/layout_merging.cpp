@@ -4,6 +4,7 @@
 #include <iterator>
 #include <set>
 
+#include "common/base/node_id.h"
 #include "common/base/statistics.h"
 
 namespace tutti {
@@ -67,6 +68,11 @@ void mark_absent(Layout& layout, const std::string& id, const std::string& reaso
 }
 
 void keep_measurements(Layout& written, const Layout& measured) {
+    for (const LayoutNode& node : measured.nodes) {  // one that was left out by mistake loses only its place
+        if (node.latency && written.find(node.id) == nullptr && written.nodes.size() < kMaxNodes) {
+            written.nodes.push_back({node.id});
+        }
+    }
     for (LayoutNode& node : written.nodes) {
         const LayoutNode* before = measured.find(node.id);
         if (before == nullptr) {

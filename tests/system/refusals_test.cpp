@@ -141,6 +141,12 @@ TEST(Relay, KeepsItsSecretsPrivateAndOnceGoneIsNamedAsUnreachable) {
                 AllOf(StartsWith("relay_unreachable"), HasSubstr(room.access("node").address)));
 }
 
+TEST(CommandLine, APlanThatWasNeverRecordedIsNoLayout) {
+    const ScratchFolder folder;
+    Call({"plan", "--nodes", "a,b,c", "--out", folder.path(), "--json"}).result();
+    EXPECT_THAT(Call({"solve", folder.path(), "--json"}).failure(), StartsWith("no_recording"));
+}
+
 TEST(CommandLine, AWrongCallEndsWithStatus2AndOneJsonDocument) {
     for (Words words : std::vector<Words>{{},
                                           {"sing"},

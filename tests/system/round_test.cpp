@@ -93,6 +93,23 @@ TEST(Round, AFailedOneLeavesTheLayoutAsItWas) {
     EXPECT_EQ(room.call({"layout", "show"}).result(), good);
 }
 
+TEST(Round, AMistakenLayoutFileLosesNoMeasurement) {
+    TestRoom room(3);
+    const Layout measured = to_layout(room.calibrate().result());
+    const auto set = [&room](const std::string& rows) {
+        write_file(room.folder() / "layout.csv", "id,x,y\n" + rows);
+        return room.call({"layout", "set", room.folder() / "layout.csv"});
+    };
+    EXPECT_THAT(set("a,0,0\nb,1,0\n").failure(), StartsWith("bad_layout"));
+    EXPECT_EQ(to_layout(set("N0,0,0\nm1,1,0\n").result()).find("n0")->position_m, Point());
+    const Layout mended = to_layout(set("N0,0,0\nN1,1,0\nN2,2,0\n").result());
+    EXPECT_EQ(mended.find("n1")->latency.value().output_s, measured.find("n1")->latency.value().output_s);
+    EXPECT_EQ(room.call({"volume", "--node", "N1", "--mute"}).result().at("nodes").at(1).at("muted"), true);
+    EXPECT_THAT(room.calibrate({"--report", room.folder() / "missing" / "a.html"}).failure(),
+                StartsWith("unwritable_file"));
+    EXPECT_EQ(to_layout(room.call({"layout", "show"}).result()).find("n2")->position_m, (Point{2, 0}));
+}
+
 TEST(Round, NeedsTwoNodesAndGivesTheirDistance) {
     TestRoom room(1);
     EXPECT_THAT(room.calibrate().failure(), AllOf(StartsWith("too_few_nodes"), HasSubstr("tutti-node")));

@@ -1,0 +1,29 @@
+#include "controller/commands/node_names.h"
+
+#include "common/base/error.h"
+#include "common/base/text.h"
+
+namespace tutti {
+
+std::optional<std::string> find_node(const v1::RoomState& room, const std::string& name) {
+    std::vector<std::string> alike;
+    for (const v1::RoomState::Node& node : room.nodes()) {
+        if (node.id() == name) {
+            return name;
+        }
+        if (lower_case(node.id()) == lower_case(name)) {
+            alike.push_back(node.id());
+        }
+    }
+    return alike.size() == 1 ? std::optional(alike.front()) : std::nullopt;
+}
+
+std::string required_node(const v1::RoomState& room, const std::string& name, const std::string& origin) {
+    const auto id = find_node(room, name);
+    if (!id) {
+        throw Error("no_node", "{} names {}, which is no node of this room. See `tutti nodes`.", origin, name);
+    }
+    return *id;
+}
+
+}  // namespace tutti

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "proto/tutti/v1/session.pb.h"
+
+namespace tutti {
+
+/// The id of the room's node that a user means: that name, or else the only one that differs from it in letter case.
+std::optional<std::string> find_node(const v1::RoomState& room, const std::string& name);
+
+/// The same, but throws `no_node`. `origin` says where the name stood.
+std::string required_node(const v1::RoomState& room, const std::string& name, const std::string& origin);
+
+}  // namespace tutti

@@ -140,11 +140,11 @@ void Calibrator::keep_up() {
         renewal = renewals_->next_check(shorter_s > 0 ? shorter_s : longer_s);
     }
     if (renewal) {
-        renew(std::move(*renewal));
+        renew(*renewal);
     }
 }
 
-void Calibrator::renew(Renewal renewal) {
+void Calibrator::renew(const Renewal& renewal) {
     running_ = Job();
     measuring_->audience.waiting = [this] { return !next_; };
     measuring_->over_sound = playing_().any;

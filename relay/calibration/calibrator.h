@@ -48,7 +48,7 @@ private:
     void start_next();
     void keep_up();
     bool place_newcomers();
-    void renew(Renewal renewal);
+    void renew(const Renewal& renewal);
 
     Room& room_;
     std::filesystem::path spool_folder_;

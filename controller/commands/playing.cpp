@@ -19,8 +19,14 @@ v1::RoomState playable_room(RelayClient& relay) {
     };
     v1::RoomState room = relay.wait_for_room(
         [&](const v1::RoomState& state) { return !state.has_layout() || !any(state, syncing); }, 2s);
+    const auto playable = [](const v1::RoomState::Node& node) { return node.playable(); };
+    if (room.has_layout() && !any(room, playable) && any(room, syncing)) {  // as just after a whole class has restarted
+        tell("Waiting for the nodes to be measured");
+        room = relay.wait_for_room(
+            [&](const v1::RoomState& state) { return any(state, playable) || !any(state, syncing); }, 90s);
+    }
     layout_of(room);
-    if (!any(room, [](const v1::RoomState::Node& node) { return node.playable(); })) {
+    if (!any(room, playable)) {
         throw Error(
             "no_node",
             "No node that the layout places is online and unmuted. See `tutti nodes`, or run `tutti calibrate`.");

@@ -137,7 +137,8 @@ void Calibrator::keep_up() {
     std::optional<Renewal> renewal = upkeep_.automatic ? renewals_->next_renewal() : std::nullopt;
     if (!renewal && !renewals_->any_due() && !(upkeep_.automatic && place_newcomers())) {
         const auto [shorter_s, longer_s] = std::minmax({upkeep_.resync_s, playing_().resync_s});
-        renewal = renewals_->next_check(shorter_s > 0 ? shorter_s : longer_s);
+        renewal = upkeep_.automatic ? renewals_->next_follow_up() : std::nullopt;
+        renewal = renewal ? renewal : renewals_->next_check(shorter_s > 0 ? shorter_s : longer_s);
     }
     if (renewal) {
         renew(*renewal);

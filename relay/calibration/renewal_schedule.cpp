@@ -10,6 +10,9 @@ constexpr std::size_t kListeners = 6;
 constexpr std::size_t kMostPulsesInARow = 8;
 /// A node's first fits of its clocks are poor, and their error would stay in its latency.
 constexpr Duration kSettlingTime = 900ms;
+/// On a jittery network they take this long to become good.
+constexpr Duration kRipeningTime = 60s;
+constexpr double kHarmlessClockErrorS = 50e-6;
 /// A group has arrived when nobody has come for so long. Its first waits no longer than the patience.
 constexpr Duration kLull = 1900ms;
 constexpr Duration kPatience = 10s;
@@ -108,6 +111,26 @@ std::optional<Renewal> RenewalSchedule::next_check(double period_s) {
     checked_ = node->id();
     spent_.erase(checked_);  // if it turns out to have moved, it is due again
     return check;
+}
+
+std::optional<Renewal> RenewalSchedule::next_follow_up() {
+    const HostTime now = room_.loop().now();
+    const std::vector<ClientPtr> nodes = fresh();
+    std::erase_if(debuts_, [this](const auto& entry) { return !room_.roster().nodes().contains(entry.first); });
+    for (const ClientPtr& node : nodes) {
+        Debut& debut = debuts_[node->id()];
+        if (debut.stream != node->status.stream()) {
+            debut = {node->status.stream(), now, node->status.clock_error_s()};
+        }
+        const bool ripe = now - debut.at > kRipeningTime && node->status.clock_error_s() < debut.clock_error_s / 2;
+        if (ripe && debut.clock_error_s > kHarmlessClockErrorS && nodes.size() > kLeastAnchors) {
+            if (Renewal check = pulse_from(node, nodes); afford(check.nodes)) {
+                debut.clock_error_s = 0;
+                return check;
+            }
+        }
+    }
+    return std::nullopt;
 }
 
 Renewal RenewalSchedule::pulse_from(const ClientPtr& node, std::vector<ClientPtr> listeners) const {

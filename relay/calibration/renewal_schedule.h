@@ -18,12 +18,23 @@ public:
     /// The next of the checks that come to each node once in `period_s`, if its time has come. 0 is never.
     std::optional<Renewal> next_check(double period_s);
 
+    /// One more pulse from a node that was measured while it was still unsure of room time, once it is much surer.
+    /// Call it about once a second.
+    std::optional<Renewal> next_follow_up();
+
     /// The attempt is over, whatever came of it.
     void spend(const Renewal& renewal);
     /// Counts the wait for the next check from now.
     void put_off_checks() { checked_at_ = room_.loop().now(); }
 
 private:
+    /// How a node stood when its stream was first found measured.
+    struct Debut {
+        std::string stream;
+        HostTime at;
+        double clock_error_s = 0;  ///< 0 once it has been followed up.
+    };
+
     /// Null unless the layout knows enough to measure this node by one pulse.
     [[nodiscard]] const LayoutNode* seat_of(const Client& node) const;
     [[nodiscard]] std::vector<ClientPtr> seated() const;
@@ -34,6 +45,7 @@ private:
     Room& room_;
     std::map<std::string, std::string> spent_;  ///< By node, the stream that has had its chance.
     std::map<std::string, HostTime> due_;       ///< By node, since when.
+    std::map<std::string, Debut> debuts_;
     std::optional<HostTime> checked_at_;
     std::string checked_;                         ///< The nodes take turns in the order of their ids.
     std::map<std::string, HostTime> paid_until_;  ///< By node, when its share of the hour covers the checks so far.

@@ -197,6 +197,41 @@ TEST(Relay, AFullRoomsRoundTakesUnderAMinuteAndIsSentWhileItRuns) {
     EXPECT_GT(halfway_bytes, laptops[0]->network.bulk_bytes / 2);
 }
 
+TEST(Relay, OnlyANodeMeasuredWhileUnsureOfTheTimeBeepsOnceMore) {
+    VirtualRoom room;
+    room.start_relay({.automatic = true});
+    std::mt19937 random(1);
+    for (const char* id : {"a", "b", "c", "d", "rough"}) {
+        VirtualRoom::Laptop& laptop = room.add_laptop(id);
+        if (laptop.id == "rough") {
+            laptop.network.delay = [&random](Lane) {
+                return from_seconds(std::uniform_real_distribution(0.0, 0.02)(random));
+            };
+        }
+        room.start(laptop);
+    }
+    room.time.run_for(3s);
+    v1::Message request;
+    request.mutable_get_room();
+    const v1::RoomState state = room.ask(request).room_state();
+    Layout layout;
+    for (const v1::RoomState::Node& node : state.nodes()) {
+        layout.nodes.push_back({.id = node.id(),
+                                .position_m = Point{},
+                                .microphone_m = Point{},
+                                .latency = Latency{.stream = node.status().stream()}});
+    }
+    request.mutable_set_layout()->set_json(StoredLayout(layout).json);
+    room.ask(request);
+    const auto& worker = room.connect(room.hello(v1::ROLE_COMPUTE));
+    room.time.run_for(55s);
+    EXPECT_TRUE(worker.heard.empty());
+    room.time.run_for(150s);
+    ASSERT_EQ(worker.heard.size(), 1);
+    const Capture capture = parse_manifest(worker.heard[0].resync().capture().manifest_json(), "the offer");
+    EXPECT_EQ(capture.nodes.at(capture.beeps.at(0).node).id, "rough");
+}
+
 TEST(Relay, ARequestThatGetsNoAnswerFailsByItsDeadline) {
     VirtualRoom room;
     auto& peer = room.connect(room.hello(v1::ROLE_OPERATOR));

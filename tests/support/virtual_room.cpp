@@ -51,8 +51,8 @@ VirtualRoom::VirtualRoom() : credentials_((log::start("test", "error"), folder_.
 
 VirtualRoom::~VirtualRoom() = default;
 
-void VirtualRoom::start_relay() {
-    relay_.emplace(loop, credentials_, folder_.path(), Upkeep{.automatic = false});
+void VirtualRoom::start_relay(const Upkeep& upkeep) {
+    relay_.emplace(loop, credentials_, folder_.path(), upkeep);
     accept_ = [this](std::shared_ptr<Connection> connection) { relay_->accept(std::move(connection)); };
 }
 

@@ -41,7 +41,7 @@ public:
     VirtualRoom& operator=(const VirtualRoom&) = delete;
     ~VirtualRoom();
 
-    void start_relay();
+    void start_relay(const Upkeep& upkeep = {.automatic = false});
     void stop_relay();
     [[nodiscard]] Relay& relay() { return *relay_; }
 

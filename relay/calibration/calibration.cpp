@@ -78,7 +78,7 @@ Task<void> Calibration::call_the_roll() {
     std::vector<ClientPtr> nodes = room_.roster().with_role(v1::ROLE_NODE);
     std::sort(nodes.begin(), nodes.end(), [](const ClientPtr& a, const ClientPtr& b) { return a->id() < b->id(); });
     std::vector<Member> members = co_await ping(room_.loop(), nodes);
-    part_with_the_absent(std::move(members));
+    part_with_the_absent(members);
     if (present_.size() < 2) {
         throw Error("too_few_nodes",
                     "A round needs at least 2 nodes, and {} ready. {}Start `tutti-node` on more laptops.",
@@ -137,13 +137,13 @@ Task<Layout> Calibration::measure(Capture capture, std::optional<Layout> known) 
     const std::shared_ptr<Round> round = co_await record(room_, spool_folder_, measuring_, measurement);
     measuring_.audience.progress("Solving", 0);
     Measured measured = co_await solve(room_, round, measurement);
-    part_with_the_absent(std::move(measured.members));
+    part_with_the_absent(measured.members);
     co_return std::move(measured.layout);
 }
 
-void Calibration::part_with_the_absent(std::vector<Member> members) {
+void Calibration::part_with_the_absent(const std::vector<Member>& members) {
     present_.clear();
-    for (Member& member : members) {
+    for (const Member& member : members) {
         (member.absence ? absent_ : present_).push_back({member.node, member.status, member.absence});
     }
 }

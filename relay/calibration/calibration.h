@@ -23,7 +23,7 @@ private:
     Task<void> whole_round();
     Task<void> join_round(std::vector<std::string> joiners, bool retry);
     Task<Layout> measure(Capture capture, std::optional<Layout> known);
-    void part_with_the_absent(std::vector<Member> members);
+    void part_with_the_absent(const std::vector<Member>& members);
 
     [[nodiscard]] std::vector<std::string> present_ids() const;
     [[nodiscard]] std::vector<std::string> chosen_joiners() const;

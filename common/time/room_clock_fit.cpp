@@ -15,6 +15,39 @@ constexpr double kWander = 0.26e-6;
 /// How far two crystals' rates usually are apart.
 constexpr double kUsualDrift = 100e-6;
 
+/// Below the first, delays are mostly the machines' own, and above the second mostly the network's.
+constexpr double kCalmHeightS = 60e-6;
+constexpr double kRoughHeightS = 150e-6;
+
+/// At least the last one.
+std::span<const Sample> since(std::span<const Sample> samples, double x) {
+    return {std::partition_point(samples.begin(), samples.end() - 1, [x](Sample sample) { return sample.x < x; }),
+            samples.end()};
+}
+
+/// The median height of the samples above a line, at their middle.
+Sample typical_height(std::span<const Sample> samples, const Line& line) {
+    std::vector<double> heights;
+    heights.reserve(samples.size());
+    for (const Sample sample : samples) {
+        heights.push_back(sample.y - line.at(sample.x));
+    }
+    const auto middle = heights.begin() + std::ssize(heights) / 2;
+    std::nth_element(heights.begin(), middle, heights.end());
+    return {(samples.front().x + samples.back().x) / 2, *middle};
+}
+
+/// The envelope, moved by `share` of the way to the line through the medians of the older and the newer samples.
+Line raised(const Line& envelope, std::span<const Sample> samples, double share) {
+    if (share == 0 || samples.size() < kLeastPings) {
+        return envelope;
+    }
+    const Sample older = typical_height(samples.first(samples.size() / 2), envelope);
+    const Sample newer = typical_height(samples.last(samples.size() / 2), envelope);
+    const Line heights{older.x, older.y, (newer.y - older.y) / std::max(newer.x - older.x, 1e-3)};
+    return {envelope.x, envelope.y + share * heights.at(envelope.x), envelope.slope + share * heights.slope};
+}
+
 }  // namespace
 
 void RoomClockFit::Direction::add(Sample sample, bool opens_stretch) {
@@ -26,21 +59,10 @@ void RoomClockFit::Direction::add(Sample sample, bool opens_stretch) {
 }
 
 double RoomClockFit::Direction::fit(double from_s) {
-    const auto since = [this](double x) {
-        return std::partition_point(quickest.begin(), quickest.end() - 1, [x](Sample sample) { return sample.x < x; });
-    };
-    quickest.erase(quickest.begin(), since(quickest.back().x - kLongestWindowS));
-    const std::span<const Sample> recent(since(from_s), quickest.end());
+    quickest.erase(quickest.begin(), quickest.end() - std::ssize(since(quickest, quickest.back().x - kLongestWindowS)));
+    const std::span<const Sample> recent = since(quickest, from_s);
     envelope = lower_envelope(recent);
-
-    std::vector<double> heights;
-    heights.reserve(recent.size());
-    for (const Sample sample : recent) {
-        heights.push_back(sample.y - envelope.at(sample.x));
-    }
-    const auto middle = heights.begin() + std::ssize(heights) / 2;
-    std::nth_element(heights.begin(), middle, heights.end());
-    return *middle;
+    return typical_height(recent, envelope).y;
 }
 
 bool RoomClockFit::contradicts(const PingSample& ping) const {
@@ -88,12 +110,18 @@ void RoomClockFit::fit(double now_s) {
     const double stretches = std::min(span_s / kStretchS + kLeastPings, static_cast<double>(up_.quickest.size()));
     const double noise_s = 3 * height_s / stretches;
 
+    // A processor that happens to be awake answers sooner, so on a calm network the envelope rests on a few lucky
+    // packets. There the typical quick packet is a steadier guide.
+    const double calm = std::clamp((kRoughHeightS - height_s) / (kRoughHeightS - kCalmHeightS), 0.0, 1.0);
+    const Line up = raised(up_.envelope, since(up_.quickest, now_s - window_s_), calm);
+    const Line down = raised(down_.envelope, since(down_.quickest, now_s - window_s_), calm);
+
     // While the pings span too little time to tell the rate, lean towards equal rates.
     const double doubt = 2 * noise_s / span_s / kUsualDrift;
-    const double drift = std::clamp((up_.envelope.slope - down_.envelope.slope) / 2 / (1 + doubt * doubt),
-                                    -10 * kUsualDrift, 10 * kUsualDrift);
-    const double middle_s = (up_.envelope.x + down_.envelope.x) / 2;
-    const double offset_s = (up_.envelope.y - down_.envelope.y) / 2 + drift * (now_s - middle_s);
+    const double drift =
+        std::clamp((up.slope - down.slope) / 2 / (1 + doubt * doubt), -10 * kUsualDrift, 10 * kUsualDrift);
+    const double middle_s = (up.x + down.x) / 2;
+    const double offset_s = (up.y - down.y) / 2 + drift * (now_s - middle_s);
     line_ = ClockLine{.host = host_origin_ + from_seconds(now_s),
                       .room = room_origin_ + from_seconds(now_s + offset_s),
                       .drift = drift,

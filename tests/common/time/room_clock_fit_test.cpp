@@ -63,6 +63,17 @@ TEST(RoomClockFit, IsNotMisledByAQueueInOneDirection) {
     EXPECT_NEAR(pinger.fit.jitter_s(), 0.02, 0.002);
 }
 
+TEST(RoomClockFit, OnACalmNetworkIsNotSwayedByOneLuckyPacket) {
+    Pinger pinger;
+    pinger.run(300, 40e-6, 40e-6);
+    const double sent_s = pinger.now_s + 0.01;
+    pinger.fit.add({pinger.host(sent_s), RoomTime(from_seconds(sent_s + 0.00095)), pinger.host(sent_s + 0.00196)});
+    for (int second = 0; second < 15; ++second) {
+        pinger.run(20, 40e-6, 40e-6);
+        EXPECT_NEAR(pinger.error_s(), 0, 5e-6) << second;
+    }
+}
+
 TEST(RoomClockFit, ReportsALargerErrorOnAWorseNetwork) {
     Pinger calm;
     Pinger rough;

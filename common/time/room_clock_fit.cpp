@@ -18,6 +18,7 @@ constexpr double kUsualDrift = 100e-6;
 /// Below the first, delays are mostly the machines' own, and above the second mostly the network's.
 constexpr double kCalmHeightS = 60e-6;
 constexpr double kRoughHeightS = 150e-6;
+constexpr double kShortRoundTripS = 300e-6;
 
 /// At least the last one.
 std::span<const Sample> since(std::span<const Sample> samples, double x) {
@@ -111,8 +112,11 @@ void RoomClockFit::fit(double now_s) {
     const double noise_s = 3 * height_s / stretches;
 
     // A processor that happens to be awake answers sooner, so on a calm network the envelope rests on a few lucky
-    // packets. There the typical quick packet is a steadier guide.
-    const double calm = std::clamp((kRoughHeightS - height_s) / (kRoughHeightS - kCalmHeightS), 0.0, 1.0);
+    // packets. There the typical quick packet is a steadier guide. On a longer way the envelope is the better one.
+    const double round_trip_s = up_.envelope.y + down_.envelope.at(up_.envelope.x);
+    const double calm = std::clamp(
+        std::min((kRoughHeightS - height_s) / (kRoughHeightS - kCalmHeightS), 2 - round_trip_s / kShortRoundTripS), 0.0,
+        1.0);
     const Line up = raised(up_.envelope, since(up_.quickest, now_s - window_s_), calm);
     const Line down = raised(down_.envelope, since(down_.quickest, now_s - window_s_), calm);
 

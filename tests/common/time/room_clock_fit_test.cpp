@@ -14,6 +14,7 @@ struct Pinger {
     std::mt19937 random{1};
     double now_s = 0;
     double host_offset_s = 5000;
+    double way_s = 0.001;
 
     [[nodiscard]] HostTime host(double true_s) const {
         return HostTime(from_seconds(host_offset_s + true_s * (1 - 60e-6)));
@@ -25,8 +26,8 @@ struct Pinger {
     void run(int pings, double up_jitter_s, double down_jitter_s) {
         for (int ping = 0; ping < pings; ++ping) {
             now_s += 0.05;
-            const double answered_s = now_s + 0.001 + std::uniform_real_distribution(0.0, up_jitter_s)(random);
-            const double received_s = answered_s + 0.001 + std::uniform_real_distribution(0.0, down_jitter_s)(random);
+            const double answered_s = now_s + way_s + std::uniform_real_distribution(0.0, up_jitter_s)(random);
+            const double received_s = answered_s + way_s + std::uniform_real_distribution(0.0, down_jitter_s)(random);
             fit.add({host(now_s), RoomTime(from_seconds(answered_s)), host(received_s)});
         }
     }
@@ -65,9 +66,10 @@ TEST(RoomClockFit, IsNotMisledByAQueueInOneDirection) {
 
 TEST(RoomClockFit, OnACalmNetworkIsNotSwayedByOneLuckyPacket) {
     Pinger pinger;
+    pinger.way_s = 80e-6;
     pinger.run(300, 40e-6, 40e-6);
     const double sent_s = pinger.now_s + 0.01;
-    pinger.fit.add({pinger.host(sent_s), RoomTime(from_seconds(sent_s + 0.00095)), pinger.host(sent_s + 0.00196)});
+    pinger.fit.add({pinger.host(sent_s), RoomTime(from_seconds(sent_s + 30e-6)), pinger.host(sent_s + 120e-6)});
     for (int second = 0; second < 15; ++second) {
         pinger.run(20, 40e-6, 40e-6);
         EXPECT_NEAR(pinger.error_s(), 0, 5e-6) << second;

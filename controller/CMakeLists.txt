@@ -13,17 +13,23 @@ tutti_library(tutti_command SOURCES commands/context.cpp LINKS tutti_cli tutti_l
 
 tutti_library(tutti_round_flags SOURCES commands/round_flags.cpp LINKS tutti_cli tutti_capture)
 
+tutti_library(tutti_room_command
+    SOURCES commands/calibrating.cpp commands/node_names.cpp commands/playing.cpp commands/source_flags.cpp
+    LINKS tutti_command tutti_client tutti_live_input tutti_speech tutti_playback tutti_pan tutti_view tutti_round_flags)
+
+set(groups admin console field health itm lab setup stage)
+foreach(group IN LISTS groups)
+    add_subdirectory(commands/${group})
+    list(APPEND group_libraries tutti_${group}_commands)
+endforeach()
+
 tutti_program(tutti
     SOURCES main.cpp
             commands/calibrate.cpp
-            commands/calibrating.cpp
             commands/demo.cpp
             commands/layout.cpp
-            commands/node_names.cpp
             commands/nodes.cpp
             commands/play.cpp
-            commands/playing.cpp
-            commands/source_flags.cpp
             commands/sources.cpp
             commands/volume.cpp
             commands/pan.cpp
@@ -31,7 +37,8 @@ tutti_program(tutti
             commands/simulate.cpp
             commands/plan.cpp
             commands/solve.cpp
-    LINKS tutti_command
+    LINKS ${group_libraries}
+          tutti_room_command
           tutti_client
           tutti_demo
           tutti_local_room

@@ -5,6 +5,7 @@
 
 #include "common/cli/program.h"
 #include "controller/commands/commands.h"
+#include "controller/commands/groups.h"
 
 namespace tutti {
 namespace {
@@ -24,6 +25,14 @@ void run(Context& context, int argc, char** argv) {
     commands::stop(arguments, context);
     commands::sources(arguments, context);
     commands::volume(arguments, context);
+    add_console_commands(arguments, context);
+    add_stage_commands(arguments, context);
+    add_lab_commands(arguments, context);
+    add_field_commands(arguments, context);
+    add_itm_commands(arguments, context);
+    add_health_commands(arguments, context);
+    add_setup_commands(arguments, context);
+    add_admin_commands(arguments, context);
     commands::plan(arguments, context);
     commands::solve(arguments, context);
     commands::pan(arguments, context);

@@ -1,0 +1,1 @@
+tutti_library(tutti_field_commands SOURCES commands.cpp LINKS tutti_command)

@@ -1,9 +1,9 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/node_id.h"
-#include "common/wire/points.h"
 #include "controller/client/relay_client.h"
 #include "controller/commands/commands.h"
+#include "controller/events/node_json.h"
 #include "controller/view/text_table.h"
 
 namespace tutti::commands {
@@ -13,27 +13,6 @@ struct NodesCall {
     int wait = 0;
     double timeout_s = 60;
 };
-
-Json node_json(const v1::RoomState::Node& node) {
-    Json json{{"id", node.id()},
-              {"online", node.online()},
-              {"state", node.state()},
-              {"position_m", node.has_position() ? to_json(from_message(node.position())) : Json()}};
-    if (node.online()) {
-        const v1::NodeStatus& status = node.status();
-        json.update({{"device", status.device()},
-                     {"rate_hz", status.rate_hz()},
-                     {"lead_s", node.lead_s()},
-                     {"clock_ppm", status.in_time() ? Json(status.clock_ppm()) : Json()},
-                     {"clock_error_s", status.in_time() ? Json(status.clock_error_s()) : Json()},
-                     {"jitter_s", status.jitter_s()},
-                     {"xruns", status.xruns()},
-                     {"dropouts", status.dropouts()},
-                     {"address", node.address()},
-                     {"version", node.version()}});
-    }
-    return json;
-}
 
 std::vector<std::string> node_row(const v1::RoomState::Node& node) {
     const v1::NodeStatus& status = node.status();

@@ -1,9 +1,5 @@
-find_package(tomlplusplus 3.3 REQUIRED)
-
 tutti_library(tutti_offline_air
     SOURCES microphone.cpp recipe.cpp render.cpp room.cpp sound_field.cpp
     LINKS tutti_capture tutti_fft tutti_reflections tutti_sinc)
 
-tutti_library(tutti_room_file
-    SOURCES room_file.cpp toml_section.cpp
-    LINKS tutti_offline_air tutti_table tomlplusplus::tomlplusplus)
+tutti_library(tutti_room_file SOURCES room_file.cpp LINKS tutti_offline_air tutti_toml)

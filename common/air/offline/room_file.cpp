@@ -4,11 +4,10 @@
 #include <set>
 
 #include "common/air/offline/recipe.h"
-#include "common/air/offline/toml_section.h"
 #include "common/base/files.h"
 #include "common/base/node_id.h"
 #include "common/base/text.h"
-#include "common/table/text_encoding.h"
+#include "common/toml/toml_section.h"
 
 namespace tutti::air {
 namespace {
@@ -18,23 +17,6 @@ constexpr int kMostNodes = kMaxNodes;
 constexpr int kLowestRateHz = 8000;
 constexpr int kHighestRateHz = 192000;
 constexpr double kMaxClockPpm = 2000;
-
-toml::table parse_toml(const std::filesystem::path& path) {
-    const std::string text = decode_text(read_file(path, kMaxRoomBytes), path.string());
-    // The parser bounds the nesting of values, but recurses through dotted keys without limit.
-    constexpr int kMaxDotsInLine = 1000;
-    for (const std::string_view line : split(text, '\n')) {
-        if (std::count(line.begin(), line.end(), '.') > kMaxDotsInLine) {
-            throw Error("bad_room", "{} has a line with over {} dots. Break it up.", path.string(), kMaxDotsInLine);
-        }
-    }
-    try {
-        return toml::parse(text);
-    } catch (const toml::parse_error& error) {
-        throw Error("bad_room", "{}, line {}: {}. Mend that line: the file is TOML.", path.string(),
-                    error.source().begin.line, printable(error.description()));
-    }
-}
 
 Space read_space(TomlSection section) {
     Space space;
@@ -181,14 +163,9 @@ void check_laptops(const Room& room, const std::string& origin) {
 }  // namespace
 
 Room read_room(const std::filesystem::path& path, std::optional<int> seed) {
-    const toml::table document = parse_toml(path);
-    TomlSection file(&document, path.string());
-    int version = kRoomVersion;
-    file.read("version", version, 1, std::numeric_limits<int>::max());
-    if (version > kRoomVersion) {
-        throw Error("newer_format", "{} has room format version {}, and this Tutti reads up to {}. Upgrade Tutti.",
-                    path.string(), version, kRoomVersion);
-    }
+    const toml::table document = parse_toml(read_file(path, kMaxRoomBytes), path.string(), "bad_room");
+    TomlSection file(&document, path.string(), "bad_room");
+    file.check_version("room", kRoomVersion);
     Recipe recipe{.space = read_space(file.section("room")),
                   .grid = read_grid(file.section("grid")),
                   .spread = read_spread(file.section("spread")),

@@ -1,10 +1,11 @@
-#include "common/air/offline/toml_section.h"
+#include "common/toml/toml_section.h"
 
 #include <algorithm>
 
 #include "common/base/text.h"
+#include "common/table/text_encoding.h"
 
-namespace tutti::air {
+namespace tutti {
 namespace {
 
 bool is_within(const toml::node& node, double lowest, double highest) {
@@ -13,6 +14,32 @@ bool is_within(const toml::node& node, double lowest, double highest) {
 }
 
 }  // namespace
+
+toml::table parse_toml(std::string_view bytes, const std::string& origin, const std::string& error_code) {
+    const std::string text = decode_text(bytes, origin);
+    // The parser bounds the nesting of values, but recurses through dotted keys without limit.
+    constexpr int kMaxDotsInLine = 1000;
+    for (const std::string_view line : split(text, '\n')) {
+        if (std::count(line.begin(), line.end(), '.') > kMaxDotsInLine) {
+            throw Error(error_code, "{} has a line with over {} dots. Break it up.", origin, kMaxDotsInLine);
+        }
+    }
+    try {
+        return toml::parse(text);
+    } catch (const toml::parse_error& error) {
+        throw Error(error_code, "{}, line {}: {}. Mend that line: the file is TOML.", origin, error.source().begin.line,
+                    printable(error.description()));
+    }
+}
+
+void TomlSection::check_version(std::string_view format, int newest) {
+    int version = newest;
+    read("version", version, 1, std::numeric_limits<int>::max());
+    if (version > newest) {
+        throw Error("newer_format", "{} has {} format version {}, and this Tutti reads up to {}. Upgrade Tutti.",
+                    origin_, format, version, newest);
+    }
+}
 
 const toml::node* TomlSection::find(std::string_view key) {
     if (std::find(known_.begin(), known_.end(), key) == known_.end()) {
@@ -90,7 +117,7 @@ TomlSection TomlSection::section(std::string_view key) {
     if (node != nullptr && !node->is_table()) {
         throw error(key, fmt::format("{0} must be a section, headed [{0}].", key));
     }
-    return {node != nullptr ? node->as_table() : nullptr, origin_};
+    return {node != nullptr ? node->as_table() : nullptr, origin_, error_code_};
 }
 
 std::vector<TomlSection> TomlSection::sections(std::string_view key) {
@@ -100,7 +127,7 @@ std::vector<TomlSection> TomlSection::sections(std::string_view key) {
             throw error(key, fmt::format("each {0} must be a section, headed [[{0}]].", key));
         }
         for (const toml::node& item : *node->as_array()) {
-            sections.emplace_back(item.as_table(), origin_);
+            sections.emplace_back(item.as_table(), origin_, error_code_);
         }
     }
     return sections;
@@ -120,8 +147,8 @@ void TomlSection::refuse_unknown_keys() const {
 
 Error TomlSection::error(std::string_view key, std::string_view problem) const {
     const toml::node* node = table_ != nullptr && table_->contains(key) ? table_->get(key) : table_;
-    return {"bad_room", "{}{}: {}", origin_, node != nullptr ? fmt::format(", line {}", node->source().begin.line) : "",
-            problem};
+    return {error_code_, "{}{}: {}", origin_,
+            node != nullptr ? fmt::format(", line {}", node->source().begin.line) : "", problem};
 }
 
-}  // namespace tutti::air
+}  // namespace tutti

@@ -9,14 +9,23 @@
 #include "common/base/error.h"
 #include "common/geometry/point.h"
 
-namespace tutti::air {
+namespace tutti {
 
-/// One table of a room file. It remembers which keys were asked for, so that any other can be named as a mistake.
-/// A key that is absent leaves its value as it was. Throws `bad_room`, with the file and the line.
+/// Parses a file's bytes, in any encoding that `decode_text` takes. Errors carry `error_code`, and name `origin`.
+toml::table parse_toml(std::string_view bytes, const std::string& origin, const std::string& error_code);
+
+/// One table of a TOML file. It remembers which keys were asked for, so that any other can be named as a mistake.
+/// A key that is absent leaves its value as it was. Throws `error_code`, with the file and the line.
 class TomlSection {
 public:
     /// `table` may be null, for a section that the file does not have.
-    TomlSection(const toml::table* table, std::string origin) : table_(table), origin_(std::move(origin)) {}
+    TomlSection(const toml::table* table, std::string origin, std::string error_code)
+        : table_(table), origin_(std::move(origin)), error_code_(std::move(error_code)) {}
+
+    /// Throws `newer_format` if `version` is above `newest`. `format` names the kind of file.
+    void check_version(std::string_view format, int newest);
+    /// The value as it stands, for a key that takes several kinds. Null if it is absent.
+    const toml::node* find(std::string_view key);
 
     void read(std::string_view key, double& value, double lowest, double highest);
     void read(std::string_view key, int& value, int lowest, int highest);
@@ -38,11 +47,10 @@ public:
     [[nodiscard]] Error error(std::string_view key, std::string_view problem) const;
 
 private:
-    const toml::node* find(std::string_view key);
-
     const toml::table* table_;
     std::string origin_;
+    std::string error_code_;
     std::vector<std::string> known_;
 };
 
-}  // namespace tutti::air
+}  // namespace tutti

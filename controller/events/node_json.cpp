@@ -1,0 +1,30 @@
+#include "controller/events/node_json.h"
+
+#include <nlohmann/json.hpp>
+
+#include "common/wire/points.h"
+
+namespace tutti {
+
+Json node_json(const v1::RoomState::Node& node) {
+    Json json{{"id", node.id()},
+              {"online", node.online()},
+              {"state", node.state()},
+              {"position_m", node.has_position() ? to_json(from_message(node.position())) : Json()}};
+    if (node.online()) {
+        const v1::NodeStatus& status = node.status();
+        json.update({{"device", status.device()},
+                     {"rate_hz", status.rate_hz()},
+                     {"lead_s", node.lead_s()},
+                     {"clock_ppm", status.in_time() ? Json(status.clock_ppm()) : Json()},
+                     {"clock_error_s", status.in_time() ? Json(status.clock_error_s()) : Json()},
+                     {"jitter_s", status.jitter_s()},
+                     {"xruns", status.xruns()},
+                     {"dropouts", status.dropouts()},
+                     {"address", node.address()},
+                     {"version", node.version()}});
+    }
+    return json;
+}
+
+}  // namespace tutti

@@ -16,6 +16,14 @@ struct Latency {
     double input_s = 0;
     std::string device;
     std::string stream;
+    std::optional<double> measured_at_s;  ///< Unix time. It is only shown, and nothing depends on it.
+};
+
+/// How a node's system was set while its speaker's gain was measured.
+struct SystemVolume {
+    std::string mixer;  ///< Settings of different mixers cannot be compared.
+    std::string port;
+    std::optional<double> volume_db;
 };
 
 /// What is known of one node. A figure that was not measured is empty.
@@ -34,6 +42,7 @@ struct LayoutNode {
     std::optional<double> pulse_margin_db;  ///< How much quieter they could have been. Negative if too quiet.
     bool too_quiet = false;                 ///< So far below the others that it is left out of the panning.
     std::optional<Latency> latency;         ///< Only a live round measures this.
+    std::optional<SystemVolume> system_volume;
 };
 
 /// One way through the air, from a speaker to another node's microphone.

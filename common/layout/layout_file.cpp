@@ -30,7 +30,14 @@ std::optional<Latency> parse_latency(const JsonInput& json) {
     }
     constexpr double kLimitS = 3600;
     return Latency{json["output_s"].number(-kLimitS, kLimitS), json["input_s"].number(-kLimitS, kLimitS),
-                   json["device"].text(), json["stream"].text()};
+                   json["device"].text(), json["stream"].text(), json["measured_at_s"].optional_number()};
+}
+
+std::optional<SystemVolume> parse_system_volume(const JsonInput& json) {
+    if (json.is_null()) {
+        return std::nullopt;
+    }
+    return SystemVolume{json["mixer"].text(), json["port"].text(), json["volume_db"].optional_number()};
 }
 
 LayoutNode parse_node(const JsonInput& json) {
@@ -51,7 +58,8 @@ LayoutNode parse_node(const JsonInput& json) {
             .pulse_level_db = json["pulse_level_db"].optional_number(),
             .pulse_margin_db = json["pulse_margin_db"].optional_number(),
             .too_quiet = json["too_quiet"].boolean(false),
-            .latency = parse_latency(json["latency"])};
+            .latency = parse_latency(json["latency"]),
+            .system_volume = parse_system_volume(json["system_volume"])};
 }
 
 Link parse_link(const JsonInput& json) {

@@ -27,7 +27,13 @@ Json node_json(const LayoutNode& node) {
         json["latency"] = {{"output_s", node.latency->output_s},
                            {"input_s", node.latency->input_s},
                            {"device", node.latency->device},
-                           {"stream", node.latency->stream}};
+                           {"stream", node.latency->stream},
+                           {"measured_at_s", to_json(node.latency->measured_at_s)}};
+    }
+    if (node.system_volume) {
+        json["system_volume"] = {{"mixer", node.system_volume->mixer},
+                                 {"port", node.system_volume->port},
+                                 {"volume_db", to_json(node.system_volume->volume_db)}};
     }
     return json;
 }

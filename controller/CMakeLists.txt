@@ -1,5 +1,6 @@
 add_subdirectory(distances)
 add_subdirectory(client)
+add_subdirectory(console)
 add_subdirectory(demo)
 add_subdirectory(events)
 add_subdirectory(export)

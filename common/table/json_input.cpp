@@ -106,6 +106,17 @@ bool JsonInput::is_null() const {
     return value_->is_null();
 }
 
+std::vector<std::string> JsonInput::fields() const {
+    if (!value_->is_object()) {
+        throw refusal("an object in braces");
+    }
+    std::vector<std::string> names;
+    for (const auto& field : value_->items()) {
+        names.push_back(field.key());
+    }
+    return names;
+}
+
 std::vector<JsonInput> JsonInput::items(std::size_t at_most) const {
     if (!value_->is_array() || value_->size() > at_most) {
         throw refusal(fmt::format("a list of at most {} items", at_most));

@@ -28,6 +28,8 @@ public:
     [[nodiscard]] bool has(const std::string& field) const;
     [[nodiscard]] JsonInput operator[](const std::string& field) const;
     [[nodiscard]] bool is_null() const;
+    /// The names in an object.
+    [[nodiscard]] std::vector<std::string> fields() const;
 
     [[nodiscard]] std::vector<JsonInput> items(std::size_t at_most) const;
     [[nodiscard]] double number(double lowest, double highest) const;

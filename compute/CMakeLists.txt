@@ -1,4 +1,6 @@
+add_subdirectory(crosstalk)
 add_subdirectory(detect)
+add_subdirectory(field)
 add_subdirectory(published)
 add_subdirectory(resync)
 add_subdirectory(solve)

@@ -9,6 +9,7 @@
 #include "common/base/text.h"
 #include "common/geometry/extent.h"
 #include "controller/pan/outline.h"
+#include "controller/pan/wfs.h"
 
 namespace tutti {
 namespace {
@@ -57,7 +58,8 @@ struct Panner {
     void (*apply)(std::span<Share> nearest_first, const PanSettings& settings);
 };
 
-constexpr std::array kPanners{Panner{"dbap", dbap}, Panner{"nearest3", nearest3}, Panner{"wavefront", wavefront}};
+constexpr std::array kPanners{Panner{"dbap", dbap}, Panner{"nearest3", nearest3}, Panner{"wavefront", wavefront},
+                              Panner{"wfs", wavefront}};  // for where it gives way
 
 const Panner& find_panner(const std::string& name) {
     for (const Panner& panner : kPanners) {
@@ -69,7 +71,8 @@ const Panner& find_panner(const std::string& name) {
 }
 
 /// 1 within the outline. Beyond it the level leaves 1 without a kink, and far away it falls by the rolloff.
-double outside_fade(std::span<const Point> places, Point at, const PanSettings& settings) {
+/// Wave field synthesis is made for sources outside, so it keeps its level for one more radius.
+double outside_fade(std::span<const Point> places, Point at, const PanSettings& settings, double wfs_share) {
     constexpr double kSmallestRadiusM = 1;
     const Point centre = centroid(places);
     double radius_m = kSmallestRadiusM;
@@ -77,7 +80,25 @@ double outside_fade(std::span<const Point> places, Point at, const PanSettings& 
         radius_m = std::max(radius_m, distance(place, centre));
     }
     const double outside_m = distance(at, nearest_within_outline(places, at));
-    return std::pow(std::hypot(1, outside_m / radius_m), -rolloff_exponent(settings));
+    return std::pow(std::hypot(1, std::max(outside_m / radius_m - wfs_share, 0.0)), -rolloff_exponent(settings));
+}
+
+void normalise(std::span<Share> shares) {
+    double norm = 0;
+    for (const Share& share : shares) {
+        norm = std::hypot(norm, share.feed.amplitude);
+    }
+    for (Share& share : shares) {
+        share.feed.amplitude /= norm;
+    }
+}
+
+void crossfade_to(const WfsFeeds& wfs, std::span<Share> shares) {
+    for (Share& share : shares) {
+        share.feed = {std::lerp(share.feed.amplitude, wfs.feeds[share.speaker].amplitude, wfs.share),
+                      std::lerp(share.feed.delay_s, wfs.feeds[share.speaker].delay_s, wfs.share)};
+    }
+    normalise(shares);
 }
 
 }  // namespace
@@ -107,14 +128,15 @@ std::vector<Feed> pan(std::span<const Speaker> speakers, Point at, const PanSett
     }
     std::sort(shares.begin(), shares.end(), [](const Share& a, const Share& b) { return a.distance_m < b.distance_m; });
     panner.apply(shares, settings);
-
-    double norm = 0;
-    for (const Share& share : shares) {
-        norm = std::hypot(norm, share.feed.amplitude);
+    normalise(shares);
+    const WfsFeeds wfs = settings.panner == "wfs" ? wfs_feeds(speakers, at, settings) : WfsFeeds();
+    if (wfs.share > 0) {
+        crossfade_to(wfs, shares);
     }
-    const double fade = outside_fade(places, at, settings);
+
+    const double fade = outside_fade(places, at, settings, wfs.share);
     for (const Share& share : shares) {
-        feeds[share.speaker] = {fade * share.feed.amplitude / norm, share.feed.delay_s};
+        feeds[share.speaker] = {fade * share.feed.amplitude, share.feed.delay_s};
     }
     return feeds;
 }

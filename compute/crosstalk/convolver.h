@@ -1,0 +1,53 @@
+#pragma once
+
+#include "compute/crosstalk/filter_matrix.h"
+
+namespace tutti::crosstalk {
+
+/// Runs a matrix of long filters block by block, with no delay of its own: uniformly partitioned overlap-save.
+/// Each block costs the same, one transform for each input and one for each output.
+class Convolver {
+public:
+    Convolver(const FilterMatrix& filters, std::size_t block_frames);
+
+    /// `in` and `out` are one block of interleaved frames. It does not allocate.
+    void process(std::span<const float> in, std::span<float> out);
+
+    /// Goes over to `filters`, which have the same shape and are no longer, within `blocks`. They hear the same past
+    /// as the present ones, so nothing is cut off. A crossfade that is under way goes on from where it is.
+    void crossfade_to(const FilterMatrix& filters, std::size_t blocks);
+
+private:
+    /// Spectra one after another, each with its real parts and then its imaginary parts, which vectorises well.
+    using Spectra = RealBuffer;
+
+    [[nodiscard]] Spectra partitioned(const FilterMatrix& filters);
+    /// Transforms `signal_` into the spectrum of that number.
+    void transform_into(Spectra& spectra, std::size_t number);
+    /// The block of one output. It is valid until the next transform.
+    std::span<const float> filtered(const Spectra& filters, std::size_t output);
+    [[nodiscard]] float faded(double blocks) const { return static_cast<float>(blocks / fade_blocks_); }
+
+    std::size_t block_frames_;
+    std::size_t inputs_;
+    std::size_t outputs_;
+    std::size_t partitions_;
+    RealFft fft_;
+    RealBuffer signal_;
+    ComplexBuffer spectrum_;
+    Spectra sum_;
+
+    Spectra filters_;       ///< By output, input and partition.
+    Spectra next_filters_;  ///< Empty outside a crossfade.
+    double fade_blocks_ = 1;
+    double blocks_faded_ = 0;
+
+    std::vector<float> last_block_;
+    Spectra past_;  ///< For each input, a ring with one spectrum for each partition.
+    std::size_t newest_ = 0;
+};
+
+/// Whole signals of one length through `filters`, cut to that length.
+Signals convolve(const FilterMatrix& filters, const Signals& inputs);
+
+}  // namespace tutti::crosstalk

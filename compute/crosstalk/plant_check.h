@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+
+#include "compute/crosstalk/filter_matrix.h"
+
+namespace tutti::crosstalk {
+
+inline constexpr std::size_t kMaxSpeakers = 32;
+inline constexpr std::size_t kMaxPoints = 16;
+inline constexpr std::size_t kMaxTaps = std::size_t{1} << 20U;
+inline constexpr std::size_t kMaxPlantFrames = kMaxTaps / 2;
+/// Of all filters together. Designing them takes about 50 bytes for each.
+inline constexpr std::size_t kMaxTotalTaps = std::size_t{1} << 23U;
+
+/// What messages call a plant's speakers and points: files and channels, or nodes.
+struct PlantNames {
+    std::vector<std::string> speakers;
+    std::vector<std::string> points;
+};
+
+/// Throws `cannot_invert` for fewer speakers than points, and `too_large` past the limits above.
+void check_shape(std::size_t speakers, std::size_t points, std::size_t taps = 1);
+
+/// Throws `bad_plant` for a speaker or a point that is silent, and `cannot_invert` where the points cannot be told
+/// apart.
+void check_plant(const FilterMatrix& plant, const PlantNames& names);
+
+}  // namespace tutti::crosstalk

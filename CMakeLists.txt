@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(tutti VERSION 0.1.0 LANGUAGES C CXX)
+project(tutti VERSION 0.2.0 LANGUAGES C CXX)
 
 option(TUTTI_TESTS "Build the tests and benchmarks" ON)
 option(TUTTI_WERROR "Treat compiler warnings as errors" OFF)

@@ -1,6 +1,8 @@
 tutti_library(tutti_relay
     SOURCES access/credentials.cpp
             access/door.cpp
+            access/token_desk.cpp
+            access/token_files.cpp
             calibration/calibration.cpp
             calibration/calibrator.cpp
             calibration/latencies.cpp
@@ -12,9 +14,14 @@ tutti_library(tutti_relay
             calibration/renewal_schedule.cpp
             calibration/round.cpp
             calibration/spool.cpp
+            playback/pan_feed.cpp
             playback/source_table.cpp
             playback/stream.cpp
             relay.cpp
+            room/disk_watch.cpp
+            room/kept_record.cpp
+            room/labels.cpp
+            room/layout_history.cpp
             room/layout_store.cpp
             room/record_file.cpp
             room/room.cpp
@@ -23,7 +30,10 @@ tutti_library(tutti_relay
             room/volumes.cpp
     LINKS tutti_transfer tutti_frame Boost::headers)
 
-tutti_program(tutti-relay SOURCES main.cpp LINKS tutti_relay tutti_net)
+find_package(prometheus-cpp CONFIG REQUIRED)
+tutti_library(tutti_relay_status SOURCES status/pages.cpp LINKS tutti_relay tutti_status_server prometheus-cpp::core)
+
+tutti_program(tutti-relay SOURCES main.cpp LINKS tutti_relay_status)
 
 # g++ 12 takes Asio's allocator for coroutine frames for a mismatched new and delete.
 set_source_files_properties(calibration/measurement.cpp calibration/renewal_by_pulse.cpp calibration/renewal_by_round.cpp

@@ -5,7 +5,7 @@
 #include "common/cli/program.h"
 #include "common/net/real_loop.h"
 #include "common/net/tls.h"
-#include "relay/relay.h"
+#include "relay/status/pages.h"
 
 namespace tutti {
 namespace {
@@ -19,22 +19,38 @@ void allow_many_connections() {
     }
 }
 
-void serve(const Address& address, const std::filesystem::path& state_dir, const Upkeep& upkeep) {
+/// For scripts that started the relay on a free port. A full disk must not keep the relay from starting.
+void note_address(const std::filesystem::path& file, const Address& address) {
+    try {
+        write_file(file, address.text() + "\n");
+    } catch (const Error& error) {
+        log::warning("{}", error.what());
+    }
+}
+
+void serve(const Address& address, const std::optional<std::string>& metrics, const std::filesystem::path& state_dir,
+           const Upkeep& upkeep) {
     allow_many_connections();
     make_folder(state_dir, Readers::kOwner);
     const Descriptor lock = lock_file(state_dir / "relay.lock");
     RealLoop loop;
     loop.catch_signals();
     TlsListener listener(loop, address);  // first, so that whoever sees the tokens can connect
-    const Credentials credentials(state_dir);
+    Credentials credentials(state_dir);
     Relay relay(loop, credentials, state_dir, upkeep);
     listener.accept(credentials.key(),
                     [&relay](std::shared_ptr<Connection> connection) { relay.accept(std::move(connection)); });
-    write_file(state_dir / "address", listener.address().text() + "\n");
+    std::optional<StatusServer> status;
+    if (metrics) {
+        status.emplace(loop, parse_address(*metrics), "--metrics",
+                       [&relay](std::string_view path) { return status_page(relay, path); });
+        log::info("Serving http://{0}/metrics and http://{0}/health", status->address().text());
+    }
+    note_address(state_dir / "address", listener.address());
     log::info("Listening on {}, with its state in {}", listener.address().text(), state_dir.string());
 
-    const Timer wake = loop.every(250ms, [&relay, slept = HostClock::suspended()]() mutable {
-        if (const Duration before = std::exchange(slept, HostClock::suspended()); slept - before > 200ms) {
+    const Timer wake = loop.every(250ms, [&relay, sleep = SleepWatch()]() mutable {
+        if (std::exchange(sleep, {}).slept()) {
             relay.begin_timeline();
         }
     });
@@ -52,6 +68,9 @@ int main(int argc, char** argv) {
         Arguments arguments("tutti-relay", "Keeps one room's time and layout, and routes its sound.");
         arguments.add("--listen", listen, "No host is every address; port 0 is a free one").value_name("HOST:PORT");
         arguments.add("--state-dir", state_dir, "Where the key, the tokens and the layouts are kept");
+        std::optional<std::string> metrics;
+        arguments.add("--metrics", metrics, "Serve /metrics and /health here, to anyone who can reach it")
+            .value_name("HOST:PORT");
         bool manual = false;
         arguments.flag("--manual", manual, "Beep only when an operator asks, and not when a node joins or restarts");
         double resync_s = 0;
@@ -59,7 +78,7 @@ int main(int argc, char** argv) {
             .value_name("SECONDS")
             .range(0, 86400);
         if (start_daemon(arguments, "tutti-relay", argc, argv)) {
-            serve(parse_address(listen), state_dir, {.automatic = !manual, .resync_s = resync_s});
+            serve(parse_address(listen), metrics, state_dir, {.automatic = !manual, .resync_s = resync_s});
         }
     });
 }

@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/wire/limits.h"
+#include "relay/room/layout_history.h"
 
 namespace tutti {
 namespace {
@@ -22,6 +23,12 @@ bool allows(v1::Role role, v1::Message::BodyCase kind) {
             return role != v1::ROLE_NODE;
         case v1::Message::kGetRoom:
         case v1::Message::kSetVolume:
+        case v1::Message::kRename:
+        case v1::Message::kListTokens:
+        case v1::Message::kCreateToken:
+        case v1::Message::kRotateToken:
+        case v1::Message::kRevokeToken:
+        case v1::Message::kListLayouts:
         case v1::Message::kCalibrate:
         case v1::Message::kGetLayout:
         case v1::Message::kSetLayout:
@@ -37,8 +44,10 @@ bool allows(v1::Role role, v1::Message::BodyCase kind) {
     }
 }
 
-std::string name_of(const Client& client) {
-    return fmt::format("{} at {}", client.role == v1::ROLE_NODE ? client.id() : role_name(client.role), client.address);
+KeptRecord::Done reply_once_stored(Channel& channel, const v1::Message& request) {
+    return [open = channel.shared_from_this(), id = request.request()](const std::optional<Error>& failure) {
+        open->reply(id, failure ? failure_message(*failure) : done_message());
+    };
 }
 
 log::Level news_of(const Client& client) {
@@ -47,9 +56,14 @@ log::Level news_of(const Client& client) {
 
 }  // namespace
 
-Relay::Relay(Loop& loop, const Credentials& credentials, const std::filesystem::path& state_dir, const Upkeep& upkeep)
-    : room_(loop, LayoutStore(state_dir / "layouts"), Volumes(loop, state_dir / "volumes.json")),
-      door_(loop, credentials, [this](const ClientPtr& client) { admit(client); }),
+Relay::Relay(Loop& loop, Credentials& credentials, const std::filesystem::path& state_dir, const Upkeep& upkeep)
+    : room_(loop, state_dir),
+      door_(loop, credentials, room_.tally(), [this](const ClientPtr& client) { admit(client); }),
+      tokens_(room_, credentials,
+              [this](const ClientPtr& client) {
+                  drop(client, Error("wrong_token", "The token {} was revoked. Ask the room's admin for a new one.",
+                                     client->token_id));
+              }),
       sources_(room_),
       calibrator_(room_, state_dir, upkeep,
                   [this] {
@@ -87,7 +101,7 @@ void Relay::admit(const ClientPtr& client) {
             {.message = [this, weak, channel](const v1::Message& message) { receive(weak.lock(), *channel, message); },
              .closed = [this, weak](const Error& cause) { drop(weak.lock(), cause); }});
     }
-    log::write(news_of(*client), name_of(*client) + " joined");
+    log::write(news_of(*client), client->description() + " joined");
     if (client->role != v1::ROLE_OPERATOR) {
         room_.changed();
     }
@@ -95,12 +109,13 @@ void Relay::admit(const ClientPtr& client) {
 
 void Relay::drop(const ClientPtr& client, const Error& cause) {
     log::write(cause.code() == "disconnected" ? news_of(*client) : log::Level::kWarning,
-               name_of(*client) + " left: " + cause.what());
+               client->description() + " left: " + cause.what());
+    ++room_.tally().departures[counted_cause(cause.code())];
     client->control->refuse(cause);
     client->bulk->refuse(cause);
     room_.roster().remove(*client);
     sources_.stop_all_of(*client);
-    if (client->role != v1::ROLE_OPERATOR) {
+    if (client->role != v1::ROLE_OPERATOR || client->holds_rounds) {
         room_.changed();
     }
 }
@@ -126,6 +141,12 @@ void Relay::drop_the_silent() {
 }
 
 void Relay::receive(const ClientPtr& client, Channel& channel, const v1::Message& message) {
+    ++room_.tally().messages;
+    const double rate_hz = client->role == v1::ROLE_NODE ? kMaxNodeRateHz : kMaxClientRateHz;
+    if (!client->rate.admits(room_.loop().now(), rate_hz, kRateBurst)) {
+        drop(client, Error("too_fast", "The client sent more than {} messages a second.", rate_hz));
+        return;
+    }
     if (!allows(client->role, message.body_case())) {
         throw Error("wrong_role", "A {} token does not allow this request.", role_name(client->role));
     }
@@ -157,6 +178,16 @@ void Relay::receive(const ClientPtr& client, Channel& channel, const v1::Message
     channel.reply(message.request(), done_message());
 }
 
+void Relay::follow(Client& client, const v1::GetRoom& wishes) {
+    client.follows = client.follows || wishes.follow();
+    if (wishes.follow_pans() && !std::exchange(client.follows_pans, true)) {
+        sources_.pans().catch_up(client);
+    }
+    if (wishes.hold_rounds() && !std::exchange(client.holds_rounds, true)) {
+        room_.changed();
+    }
+}
+
 void Relay::serve_operator(const ClientPtr& client, Channel& channel, const v1::Message& message) {
     v1::Message reply = done_message();
     switch (message.body_case()) {
@@ -167,15 +198,25 @@ void Relay::serve_operator(const ClientPtr& client, Channel& channel, const v1::
             sources_.pan(*client, message.pan());
             break;
         case v1::Message::kGetRoom:
-            client->follows = client->follows || message.get_room().follow();
+            follow(*client, message.get_room());
             reply = room_.state();
             break;
         case v1::Message::kSetVolume:
-            room_.set_volume(message.set_volume());
-            break;
+            room_.set_volume(message.set_volume(), reply_once_stored(channel, message));
+            return;
+        case v1::Message::kRename:
+            room_.rename(message.rename(), reply_once_stored(channel, message));
+            return;
+        case v1::Message::kListTokens:
+        case v1::Message::kCreateToken:
+        case v1::Message::kRotateToken:
+        case v1::Message::kRevokeToken:
+            tokens_.serve(client, channel, message);
+            return;
         case v1::Message::kGetLayout:
-            reply.mutable_layout_document()->set_json(room_.required_layout().json);
-            break;
+        case v1::Message::kListLayouts:
+            serve_layouts(room_, channel, message);
+            return;
         case v1::Message::kOpenSource:
             *reply.mutable_source() = sources_.open(*client, message.open_source().source());
             break;

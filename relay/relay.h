@@ -1,6 +1,7 @@
 #pragma once
 
 #include "relay/access/door.h"
+#include "relay/access/token_desk.h"
 #include "relay/calibration/calibrator.h"
 #include "relay/playback/source_table.h"
 
@@ -9,7 +10,7 @@ namespace tutti {
 /// One room's relay: it lets clients in, and hands each message that their role allows to its part. Loop thread only.
 class Relay {
 public:
-    Relay(Loop& loop, const Credentials& credentials, const std::filesystem::path& state_dir, const Upkeep& upkeep);
+    Relay(Loop& loop, Credentials& credentials, const std::filesystem::path& state_dir, const Upkeep& upkeep);
     Relay(const Relay&) = delete;
     Relay& operator=(const Relay&) = delete;
     ~Relay();
@@ -17,6 +18,8 @@ public:
     void accept(std::shared_ptr<Connection> connection) { door_.knock(std::move(connection)); }
 
     [[nodiscard]] RoomTime room_now() { return room_.clock().now(); }
+    [[nodiscard]] Room& room() { return room_; }
+    [[nodiscard]] const SourceTable& sources() const { return sources_; }
 
     /// For after a suspend, during which room time stood still. Every client comes back and finds the time anew.
     void begin_timeline();
@@ -26,10 +29,12 @@ private:
     void drop(const ClientPtr& client, const Error& cause);
     void drop_the_silent();
     void receive(const ClientPtr& client, Channel& channel, const v1::Message& message);
+    void follow(Client& client, const v1::GetRoom& wishes);
     void serve_operator(const ClientPtr& client, Channel& channel, const v1::Message& message);
 
     Room room_;
     Door door_;
+    TokenDesk tokens_;
     SourceTable sources_;
     Calibrator calibrator_;
     Timer watch_;

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include <boost/asio/co_spawn.hpp>
-#include <boost/asio/ip/v6_only.hpp>
 #include <boost/asio/redirect_error.hpp>
 #include <boost/asio/use_awaitable.hpp>
 
@@ -97,69 +96,25 @@ std::unique_ptr<Dialer> make_tls_dialer(Loop& loop, Address address, std::string
 
 class TlsListener::Acceptor : public std::enable_shared_from_this<Acceptor> {
 public:
-    Acceptor(Loop& loop, const Address& address) : loop_(loop), acceptor_(loop.context()) {
-        ErrorCode error;
-        if (address.host.empty()) {
-            error = bind({tcp::v6(), address.port});
-            error = error ? bind({tcp::v4(), address.port}) : error;
-        } else {
-            const auto found =
-                tcp::resolver(loop.context())
-                    .resolve(address.host, std::to_string(address.port), tcp::resolver::numeric_service, error);
-            error = error ? error : bind(found.begin()->endpoint());
-        }
-        if (error) {
-            throw Error("cannot_listen", "Cannot listen on {}: {}. Stop what uses it, or choose another --listen.",
-                        address.text(), error.message());
-        }
-    }
+    Acceptor(Loop& loop, const Address& address) : loop_(loop), tcp_(std::in_place, loop, address, "--listen") {}
 
     void start(const RelayKey& key, OnConnection on_connection) {
         SSL_CTX_use_certificate(tls_.native_handle(), key.certificate().get());
         SSL_CTX_use_PrivateKey(tls_.native_handle(), key.get());
         SSL_CTX_set_num_tickets(tls_.native_handle(), 0);
         on_connection_ = std::move(on_connection);
-        accept();
-    }
-
-    void stop() {
-        ErrorCode ignored;
-        acceptor_.close(ignored);
-    }
-
-    [[nodiscard]] Address address() const { return to_address(acceptor_.local_endpoint()); }
-
-private:
-    ErrorCode bind(const tcp::endpoint& endpoint) {
-        stop();
-        ErrorCode error;
-        ErrorCode ignored;
-        acceptor_.open(endpoint.protocol(), error);
-        acceptor_.set_option(tcp::acceptor::reuse_address(true), ignored);
-        acceptor_.set_option(asio::ip::v6_only(false), ignored);
-        if (!error && !acceptor_.bind(endpoint, error)) {
-            acceptor_.listen(tcp::acceptor::max_listen_connections, error);
-        }
-        return error;
-    }
-
-    void accept() {
-        acceptor_.async_accept([self = shared_from_this()](ErrorCode error, tcp::socket socket) {
-            if (!self->acceptor_.is_open()) {
-                return;
+        tcp_->accept([this](tcp::socket socket) {
+            if (handshakes_ < kMaxHandshakes) {
+                handshake(std::make_shared<TlsConnection>(loop_, std::move(socket), tls_));
             }
-            if (error) {  // out of descriptors, most likely
-                log::warning("Cannot accept a connection: {}", error.message());
-                self->pause_ = self->loop_.after(250ms, [raw = self.get()] { raw->accept(); });
-                return;
-            }
-            if (self->handshakes_ < kMaxHandshakes) {
-                self->handshake(std::make_shared<TlsConnection>(self->loop_, std::move(socket), self->tls_));
-            }
-            self->accept();
         });
     }
 
+    void stop() { tcp_.reset(); }
+
+    [[nodiscard]] Address address() const { return tcp_->address(); }
+
+private:
     void handshake(const std::shared_ptr<TlsConnection>& connection) {
         ++handshakes_;
         connection->stream().async_handshake(
@@ -168,17 +123,16 @@ private:
                 --self->handshakes_;
                 if (error) {
                     log::debug("A TLS handshake failed: {}", error.message());
-                } else if (self->acceptor_.is_open()) {
+                } else if (self->tcp_) {
                     self->on_connection_(connection);
                 }
             });
     }
 
     Loop& loop_;
-    tcp::acceptor acceptor_;
+    std::optional<TcpAcceptor> tcp_;
     asio::ssl::context tls_{asio::ssl::context::tlsv13_server};
     OnConnection on_connection_;
-    Timer pause_;
     std::size_t handshakes_ = 0;
 };
 

@@ -9,21 +9,13 @@
 #include <boost/asio/write.hpp>
 #include <netinet/tcp.h>
 
-#include "common/wire/address.h"
+#include "common/net/tcp_acceptor.h"
 #include "common/wire/connection.h"
 #include "common/wire/frame_reader.h"
 #include "common/wire/limits.h"
 #include "common/wire/loop.h"
 
 namespace tutti {
-
-inline Address to_address(const boost::asio::ip::tcp::endpoint& endpoint) {
-    boost::asio::ip::address host = endpoint.address();
-    if (host.is_v6() && host.to_v6().is_v4_mapped()) {
-        host = make_address_v4(boost::asio::ip::v4_mapped, host.to_v6());
-    }
-    return {host.to_string(), endpoint.port()};
-}
 
 /// Frames over one TLS stream. Only tls.cpp includes this, because Asio's TLS is slow to compile.
 class TlsConnection final : public Connection, public std::enable_shared_from_this<TlsConnection> {

@@ -8,7 +8,7 @@
 /// The limits of the wire. docs/protocol.md lists them.
 namespace tutti {
 
-inline constexpr std::uint32_t kProtocol = 1;
+inline constexpr std::uint32_t kProtocol = 2;
 
 inline constexpr std::size_t kMaxHelloBytes = 4 << 10;
 /// On bulk, and for everything from a node.
@@ -24,6 +24,12 @@ inline constexpr Duration kNodeSilence = 4s;
 /// The same for operators and workers, whose pings may wait behind a layout.
 inline constexpr Duration kClientSilence = 10s;
 inline constexpr Duration kRequestTime = 10s;
+
+/// Messages a second. A node sends under 100; the owner of 64 moving sources, with a sender that edits each, 10 000.
+inline constexpr double kMaxNodeRateHz = 500;
+inline constexpr double kMaxClientRateHz = 20000;
+/// A client may send this much of its rate at once, as after a stall.
+inline constexpr Duration kRateBurst = 10s;
 
 inline constexpr std::size_t kMaxSources = 64;
 inline constexpr int kMaxSourceId = 2'000'000'000;

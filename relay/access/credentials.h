@@ -1,14 +1,9 @@
 #pragma once
 
-#include <filesystem>
-
 #include "common/trust/relay_key.h"
-#include "proto/tutti/v1/records.pb.h"
+#include "relay/access/token_files.h"
 
 namespace tutti {
-
-/// `operator`, `node` or `compute`.
-std::string role_name(v1::Role role);
 
 /// The relay's key, and the tokens that it accepts. Of a token's secret it keeps only a hash.
 class Credentials {
@@ -17,12 +12,17 @@ public:
     explicit Credentials(const std::filesystem::path& state_dir);
 
     [[nodiscard]] const RelayKey& key() const { return key_; }
+    [[nodiscard]] const TokenFiles& files() const { return files_; }
+    [[nodiscard]] const v1::TokenStore& store() const { return store_; }
+    /// For after `files()` were changed.
+    void take(v1::TokenStore store) { store_ = std::move(store); }
 
     /// Throws `wrong_version`, `wrong_token` or `wrong_role`.
     void check(const v1::Hello& hello) const;
 
 private:
     RelayKey key_;
+    TokenFiles files_;
     v1::TokenStore store_;
 };
 

@@ -9,6 +9,7 @@ namespace tutti {
 namespace {
 
 constexpr std::size_t kMaxVisitors = 600;
+constexpr std::size_t kMaxVersionBytes = 64;
 
 }  // namespace
 
@@ -41,7 +42,7 @@ void Door::hear(std::uint64_t number, const v1::Message& message) {
         if (message.hello().session().empty()) {
             visitor.hello = message.hello();
             visitor.session = random_bytes(16);
-            visitor.channel->reply(message.request(), welcome(visitor.session));
+            visitor.channel->reply(message.request(), welcome(*visitor.hello, visitor.session));
         } else {
             pair(number, message);
         }
@@ -62,9 +63,15 @@ void Door::pair(std::uint64_t bulk_number, const v1::Message& message) {
         throw Error("no_session", "No control connection waits for this bulk connection. Connect again.");
     }
     const v1::Hello& hello = *control->second.hello;
+    credentials_.check(hello);  // it may have been revoked meanwhile
+    if (hello.version().size() > kMaxVersionBytes) {
+        throw Error("bad_request", "A version has at most {} bytes.", kMaxVersionBytes);
+    }
     const auto client = std::make_shared<Client>(Client{.role = hello.role(),
                                                         .address = control->second.channel->connection().peer(),
                                                         .version = hello.version(),
+                                                        .protocol = std::min(hello.protocol(), kProtocol),
+                                                        .token_id = hello.token_id(),
                                                         .identity = hello.node(),
                                                         .control = control->second.channel,
                                                         .bulk = visitors_.at(bulk_number).channel});
@@ -72,8 +79,8 @@ void Door::pair(std::uint64_t bulk_number, const v1::Message& message) {
     client->control->connection().configure(Lane::kControl,
                                             hello.role() == v1::ROLE_NODE ? kMaxFrameBytes : kMaxDocumentBytes);
     client->bulk->connection().configure(Lane::kBulk, kMaxFrameBytes);
-    client->bulk->reply(message.request(), welcome(""));
-    client->control->send(welcome(""));
+    client->bulk->reply(message.request(), welcome(hello, ""));
+    client->control->send(welcome(hello, ""));
     visitors_.erase(control);
     visitors_.erase(bulk_number);
 }
@@ -81,15 +88,16 @@ void Door::pair(std::uint64_t bulk_number, const v1::Message& message) {
 void Door::turn_away(std::uint64_t number, const Error& cause) {
     if (const auto visitor = visitors_.extract(number)) {
         Channel& channel = *visitor.mapped().channel;
+        ++tally_.refusals[counted_cause(cause.code())];
         log::write(cause.code() == "disconnected" ? log::Level::kDebug : log::Level::kWarning,
                    fmt::format("Turned {} away: {}", channel.connection().peer(), cause.what()));
         channel.refuse(cause);
     }
 }
 
-v1::Message Door::welcome(const std::string& session) const {
+v1::Message Door::welcome(const v1::Hello& hello, const std::string& session) const {
     v1::Message message;
-    message.mutable_welcome()->set_protocol(kProtocol);
+    message.mutable_welcome()->set_protocol(std::min(hello.protocol(), kProtocol));
     message.mutable_welcome()->set_version(version());
     message.mutable_welcome()->set_session(session);
     message.mutable_welcome()->set_timeline(timeline_);

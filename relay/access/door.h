@@ -2,6 +2,7 @@
 
 #include "relay/access/credentials.h"
 #include "relay/room/roster.h"
+#include "relay/room/tally.h"
 
 namespace tutti {
 
@@ -11,8 +12,8 @@ public:
     using OnClient = std::function<void(std::shared_ptr<Client>)>;
 
     /// `on_client` may throw an `Error` to turn the client away.
-    Door(Loop& loop, const Credentials& credentials, OnClient on_client)
-        : loop_(loop), credentials_(credentials), on_client_(std::move(on_client)) {}
+    Door(Loop& loop, const Credentials& credentials, Tally& tally, OnClient on_client)
+        : loop_(loop), credentials_(credentials), tally_(tally), on_client_(std::move(on_client)) {}
 
     void knock(std::shared_ptr<Connection> connection);
 
@@ -30,10 +31,11 @@ private:
     void hear(std::uint64_t number, const v1::Message& message);
     void pair(std::uint64_t bulk_number, const v1::Message& message);
     void turn_away(std::uint64_t number, const Error& cause);
-    [[nodiscard]] v1::Message welcome(const std::string& session) const;
+    [[nodiscard]] v1::Message welcome(const v1::Hello& hello, const std::string& session) const;
 
     Loop& loop_;
     const Credentials& credentials_;
+    Tally& tally_;
     OnClient on_client_;
     std::map<std::uint64_t, Visitor> visitors_;
     std::uint64_t knocks_ = 0;

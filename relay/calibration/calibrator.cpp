@@ -53,7 +53,7 @@ Calibrator::Calibrator(Room& room, std::filesystem::path spool_folder, const Upk
       renewals_(std::make_unique<RenewalSchedule>(room)),
       timer_(room.loop().every(kUpkeepPeriod, [this] { keep_up(); })) {
     if (upkeep.automatic) {
-        room.hold_back([this](const Client& node) { return renewals_->is_due(node); });
+        room.hold_back([this](const Client& node) { return automatic() && renewals_->is_due(node); });
     }
 }
 
@@ -81,14 +81,19 @@ void Calibrator::start(const Job& job) {
     const ClientPtr client = job.client;
     measuring_->over_sound = playing_().any && job.request.calibrate().join();
     measuring_->audience = {.progress =
-                                [client](const std::string& stage, double done) {
+                                [this, client](const std::string& stage, double done) {
+                                    room_.set_progress(stage, done);
                                     if (client) {
                                         client->control->send(progress_message(stage, done));
                                     }
                                 },
                             .waiting = [this, client] { return client ? client->online() : !next_; }};
+    if (client) {
+        measuring_->audience.name = client->description();
+    }
     const auto done = [this, job](const std::exception_ptr& error) { finish(job, error); };
     if (job.request.has_set_layout()) {
+        log::info("{} sets the layout", client->description());
         boost::asio::co_spawn(room_.loop().context(), set_layout(room_, job.request.set_layout().json()), done);
         return;
     }
@@ -98,7 +103,7 @@ void Calibrator::start(const Job& job) {
             tried_[node->id()] = node->status.stream();
         }
     }
-    log::info("{} asked for a round{}", client ? client->address : "The relay",
+    log::info("{} asked for a round{}", client ? client->description() : "The relay",
               order.joiners().empty() ? "" : " for " + joined({order.joiners().begin(), order.joiners().end()}));
     boost::asio::co_spawn(room_.loop().context(),
                           calibrate(std::make_shared<Calibration>(room_, spool_folder_, *measuring_, order,
@@ -108,6 +113,10 @@ void Calibrator::start(const Job& job) {
 
 void Calibrator::finish(const Job& job, const std::exception_ptr& error) {
     v1::Message reply;
+    if (job.request.has_calibrate()) {
+        ++room_.tally().rounds;
+        room_.tally().failed_rounds += error && to_error(error).code() != "cancelled" ? 1 : 0;
+    }
     if (error) {
         reply = failure_message(to_error(error));
         log::warning("{}", reply.failure().message());
@@ -125,6 +134,7 @@ void Calibrator::finish(const Job& job, const std::exception_ptr& error) {
 void Calibrator::start_next() {
     *measuring_ = {};
     running_.reset();
+    room_.set_progress("", 0);
     if (const auto next = std::exchange(next_, std::nullopt)) {
         start(*next);
     }
@@ -134,10 +144,11 @@ void Calibrator::keep_up() {
     if (running_ || !room_.stored() || room_.roster().with_role(v1::ROLE_COMPUTE).empty()) {
         return;
     }
-    std::optional<Renewal> renewal = upkeep_.automatic ? renewals_->next_renewal() : std::nullopt;
-    if (!renewal && !renewals_->any_due() && !(upkeep_.automatic && place_newcomers())) {
-        const auto [shorter_s, longer_s] = std::minmax({upkeep_.resync_s, playing_().resync_s});
-        renewal = upkeep_.automatic ? renewals_->next_follow_up() : std::nullopt;
+    std::optional<Renewal> renewal = automatic() ? renewals_->next_renewal() : std::nullopt;
+    if (!renewal && !(automatic() && (renewals_->any_due() || place_newcomers()))) {
+        const auto [shorter_s, longer_s] =
+            std::minmax({room_.rounds_held() ? 0 : upkeep_.resync_s, playing_().resync_s});
+        renewal = automatic() ? renewals_->next_follow_up() : std::nullopt;
         renewal = renewal ? renewal : renewals_->next_check(shorter_s > 0 ? shorter_s : longer_s);
     }
     if (renewal) {

@@ -43,6 +43,7 @@ private:
         v1::Message request;
     };
 
+    [[nodiscard]] bool automatic() const { return upkeep_.automatic && !room_.rounds_held(); }
     void start(const Job& job);
     void finish(const Job& job, const std::exception_ptr& error);
     void start_next();

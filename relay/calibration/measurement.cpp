@@ -41,7 +41,9 @@ v1::Message solve_request(const Round& round, const Measurement& measurement) {
 Task<ClientPtr> find_worker(Room& room, std::vector<ClientPtr> tried) {
     const HostTime patience = room.loop().now() + kWorkerPatience;
     while (room.loop().now() < patience) {
-        for (const ClientPtr& worker : room.roster().with_role(v1::ROLE_COMPUTE)) {
+        std::vector<ClientPtr> workers = room.roster().with_role(v1::ROLE_COMPUTE);
+        std::ranges::stable_sort(workers, {}, &Client::abandoned_jobs);  // so that one that hangs delays only one job
+        for (const ClientPtr& worker : workers) {
             if (std::find(tried.begin(), tried.end(), worker) == tried.end()) {
                 co_return worker;
             }
@@ -67,6 +69,8 @@ Task<v1::Message> ask_worker(Room& room, v1::Message request, Duration deadline)
         }
         log::warning("The worker at {} did not finish its job. {}", worker->address, reply.failure().message());
         tried.push_back(worker);
+        ++room.tally().abandoned_jobs;
+        worker->abandoned_jobs += 1;
     }
 }
 

@@ -125,6 +125,9 @@ void Round::begin_rec() {
     begin.set_record_from_ns(nanoseconds(play_from_ - kBeforePulse));
     begin.set_record_until_ns(nanoseconds(record_until_));
     begin.set_hush(hush_);
+    begin.set_asked_by(audience_.name);
+    log::info("{} nodes record for {:.1f} s, as {} asked", members_.size(), seconds(record_until_ - play_from_),
+              audience_.name);
     for (std::size_t member = 0; member < members_.size(); ++member) {
         require(member, request);
     }

@@ -28,6 +28,8 @@ struct Audience {
     std::function<void(const std::string& stage, double done)> progress = [](const std::string&, double) {};
     /// A round that nobody waits for any more is called off.
     std::function<bool()> waiting = [] { return true; };
+    /// For the nodes' logs and notices.
+    std::string name = "the relay";
 };
 
 /// Asks each node whether it is there, and gives those that have only just come a moment to find the time.

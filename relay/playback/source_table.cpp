@@ -34,6 +34,7 @@ void check(const v1::Source& source) {
         }
     };
     require(source.name().size() <= 256, "a name of at most 256 bytes");
+    require(source.origin().size() <= 16 << 10, "an origin of at most 16 KiB");
     require(is_place(source.place()), "a place within 10 km");
     require(!source.has_path() || is_path(source.path()),
             fmt::format("a path of 1 to {} places in order of time", kMaxWaypoints));
@@ -72,7 +73,7 @@ v1::Source SourceTable::open(const Client& owner, v1::Source source) {
     highest_id_ = std::max(highest_id_, source.id());
     source.set_owner(owner.address);
     entries_.emplace(source.id(), Entry{source, &owner, Stream(source.id())});
-    log::info("{} plays {} as source {}", owner.address, source.name(), source.id());
+    log::info("{} plays {} as source {}", owner.description(), source.name(), source.id());
     room_.roster().tell_followers(list());
     return source;
 }
@@ -121,6 +122,7 @@ v1::SourceList SourceTable::stop_if(const std::function<bool(const Entry&)>& cho
     }
     for (const v1::Source& source : stopped.sources()) {
         entries_.erase(source.id());
+        pans_.forget(source.id());
     }
     if (!stopped.sources().empty()) {
         room_.roster().tell_followers(list());
@@ -158,6 +160,7 @@ void SourceTable::pan(const Client& owner, const v1::Pan& pan) {
     Stream* stream = stream_of(owner, pan.source());
     if (stream != nullptr && pan.first_frame() < room_.clock().frame_now() + room_frames(2 * kMaxLeadS)) {
         stream->pan(pan, room_.roster());
+        pans_.note(pan);
     }
 }
 

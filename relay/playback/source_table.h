@@ -1,5 +1,6 @@
 #pragma once
 
+#include "relay/playback/pan_feed.h"
 #include "relay/playback/stream.h"
 #include "relay/room/room.h"
 
@@ -9,7 +10,7 @@ namespace tutti {
 /// A request that makes no sense throws `bad_request`, and one for a source that is not there `no_source`.
 class SourceTable {
 public:
-    explicit SourceTable(Room& room) : room_(room) {}
+    explicit SourceTable(Room& room) : room_(room), pans_(room) {}
 
     /// Throws `no_layout` or `too_many_sources`.
     v1::Source open(const Client& owner, v1::Source source);
@@ -19,6 +20,7 @@ public:
     void stop_all_of(const Client& owner);
     [[nodiscard]] v1::Message list() const;
     [[nodiscard]] bool empty() const { return entries_.empty(); }
+    [[nodiscard]] const PanFeed& pans() const { return pans_; }
     /// The shortest period of checks by ear that a source asks for, or 0.
     [[nodiscard]] double resync_s() const;
 
@@ -38,6 +40,7 @@ private:
     v1::SourceList stop_if(const std::function<bool(const Entry&)>& chosen);
 
     Room& room_;
+    PanFeed pans_;
     std::map<std::uint32_t, Entry> entries_;
     std::uint32_t highest_id_ = 0;
 };

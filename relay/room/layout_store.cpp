@@ -1,6 +1,7 @@
 #include "relay/room/layout_store.h"
 
 #include <nlohmann/json.hpp>
+#include <sys/stat.h>
 
 #include "common/base/error.h"
 #include "common/base/files.h"
@@ -14,7 +15,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kKept = 20;
+/// A term of daily changes, as far as the space allows: the layout of a full room is 10 MB.
+constexpr std::size_t kMostKept = 200;
+constexpr std::size_t kLeastKept = 20;
+constexpr std::uintmax_t kKeptBytes = 32 << 20;
 
 Json without_latencies(Layout layout) {
     for (LayoutNode& node : layout.nodes) {
@@ -75,10 +79,33 @@ void LayoutStore::save(const StoredLayout& layout) const {
         return;
     }
     write_file(path_of(earlier.empty() ? 1 : earlier.front() + 1), layout.json);
-    for (std::size_t index = kKept - 1; index < earlier.size(); ++index) {
-        std::error_code ignored;
-        fs::remove(path_of(earlier[index]), ignored);
+    remove_the_oldest();
+}
+
+void LayoutStore::remove_the_oldest() const {
+    std::size_t count = 0;
+    std::uintmax_t bytes = 0;
+    for (const long number : numbers()) {
+        std::error_code error;
+        const std::uintmax_t size = fs::file_size(path_of(number), error);
+        bytes += error ? 0 : size;
+        if (++count > (bytes > kKeptBytes ? kLeastKept : kMostKept)) {
+            fs::remove(path_of(number), error);
+        }
     }
+}
+
+Layout LayoutStore::read(long number) const {
+    if (!fs::exists(path_of(number))) {
+        throw Error("no_layout", "The relay keeps no layout {}. `tutti layout history` shows those that it has.",
+                    number);
+    }
+    return read_layout(path_of(number));
+}
+
+std::int64_t LayoutStore::saved_unix_s(long number) const {
+    struct stat status {};
+    return ::stat(path_of(number).c_str(), &status) == 0 ? status.st_mtim.tv_sec : 0;
 }
 
 }  // namespace tutti

@@ -25,9 +25,14 @@ public:
     /// Throws `unwritable_file`, and then nothing has changed.
     void save(const StoredLayout& layout) const;
 
-private:
     /// Highest first.
     [[nodiscard]] std::vector<long> numbers() const;
+    /// Throws `no_layout`, or what is wrong with the file.
+    [[nodiscard]] Layout read(long number) const;
+    [[nodiscard]] std::int64_t saved_unix_s(long number) const;
+
+private:
+    void remove_the_oldest() const;
     [[nodiscard]] std::filesystem::path path_of(long number) const;
 
     std::filesystem::path folder_;

@@ -1,6 +1,8 @@
 #include "relay/room/room.h"
 
 #include "common/base/decibel.h"
+#include "common/base/text.h"
+#include "common/cli/program.h"
 #include "common/wire/points.h"
 
 namespace tutti {
@@ -42,8 +44,14 @@ const char* state_of(const Client* node, const LayoutNode* place, const std::fun
 
 }  // namespace
 
-Room::Room(Loop& loop, LayoutStore store, Volumes volumes)
-    : loop_(loop), clock_(loop), volumes_(std::move(volumes)), store_(std::move(store)), stored_(store_.load()) {}
+Room::Room(Loop& loop, const std::filesystem::path& state_dir)
+    : loop_(loop),
+      clock_(loop),
+      volumes_(loop, state_dir / "volumes.json"),
+      labels_(loop, state_dir / "labels.json"),
+      store_(state_dir / "layouts"),
+      disk_(loop, state_dir, [this] { changed(); }),
+      stored_(store_.load()) {}
 
 const StoredLayout& Room::required_layout() const {
     if (!stored_) {
@@ -94,11 +102,41 @@ void Room::note_status(Client& node, const v1::NodeStatus& status) {
     }
 }
 
-void Room::set_volume(const v1::SetVolume& change) {
-    if (change.has_node() && !roster_.nodes().contains(change.node()) && place_of(change.node()) == nullptr) {
-        throw Error("no_node", "The room has no node called {}. `tutti nodes` shows those that it has.", change.node());
+void Room::require_known(const std::string& id) const {
+    if (!roster_.nodes().contains(id) && place_of(id) == nullptr) {
+        throw Error("no_node", "The room has no node called {}. `tutti nodes` shows those that it has.", id);
     }
-    volumes_.set(change);
+}
+
+void Room::rename(const v1::Rename& change, KeptRecord::Done stored) {
+    const std::string label(trimmed(change.label()));
+    if (labels_.of(change.node()).empty()) {  // a node that is gone for good can still give up its label
+        require_known(change.node());
+    }
+    if (label != change.node() && (roster_.nodes().contains(label) || place_of(label) != nullptr)) {
+        throw Error("name_taken", "{} is another node's id. Choose another label.", label);
+    }
+    labels_.set(change.node(), label == change.node() ? "" : label, std::move(stored));
+    changed();
+}
+
+void Room::set_progress(const std::string& stage, double done) {
+    if (stage != progress_.stage() || std::abs(done - progress_.done()) >= 0.02) {
+        progress_.set_stage(stage);
+        progress_.set_done(done);
+        changed();
+    }
+}
+
+bool Room::rounds_held() const {
+    return std::ranges::any_of(roster_.clients(), &Client::holds_rounds);
+}
+
+void Room::set_volume(const v1::SetVolume& change, KeptRecord::Done stored) {
+    if (change.has_node()) {
+        require_known(change.node());
+    }
+    volumes_.set(change, std::move(stored));
     for (const ClientPtr& node : roster_.with_role(v1::ROLE_NODE)) {
         tune(*node);
     }
@@ -142,6 +180,7 @@ void Room::tune(const Client& node) const {
 void Room::describe(const std::string& id, const Client* node, v1::RoomState::Node& row) const {
     const LayoutNode* place = place_of(id);
     row.set_id(id);
+    row.set_label(labels_.of(id));
     row.set_state(state_of(node, place, renewing_));
     row.set_playable(row.state() == "ready" || row.state() == "unverified");
     *row.mutable_volume() = volumes_.of_node(id);
@@ -151,6 +190,9 @@ void Room::describe(const std::string& id, const Client* node, v1::RoomState::No
     }
     if (place != nullptr && place->position_m) {
         *row.mutable_position() = to_message(*place->position_m);
+        if (place->position_error_m) {
+            row.set_position_error_m(*place->position_error_m);
+        }
     }
     if (node != nullptr && node->online()) {
         row.set_online(true);
@@ -158,6 +200,7 @@ void Room::describe(const std::string& id, const Client* node, v1::RoomState::No
         *row.mutable_status() = node->status;
         row.set_address(node->address);
         row.set_version(node->version);
+        row.set_protocol(node->protocol);
     }
 }
 
@@ -178,6 +221,12 @@ v1::Message Room::state() const {
     }
     *state.mutable_volume() = volumes_.of_room();
     state.set_workers(roster_.with_role(v1::ROLE_COMPUTE).size());
+    if (!progress_.stage().empty()) {
+        *state.mutable_progress() = progress_;
+    }
+    state.set_rounds_held(rounds_held());
+    state.set_storage_trouble(printable(disk().trouble));
+    state.set_version(version());
     return message;
 }
 

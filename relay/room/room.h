@@ -1,8 +1,11 @@
 #pragma once
 
+#include "relay/room/disk_watch.h"
+#include "relay/room/labels.h"
 #include "relay/room/layout_store.h"
 #include "relay/room/room_clock.h"
 #include "relay/room/roster.h"
+#include "relay/room/tally.h"
 #include "relay/room/volumes.h"
 
 namespace tutti {
@@ -10,12 +13,15 @@ namespace tutti {
 /// Who is present, where each stands, and what time it is. It keeps nodes and followers told.
 class Room {
 public:
-    /// Loads the stored layout, so it waits for the disk.
-    Room(Loop& loop, LayoutStore store, Volumes volumes);
+    /// Loads what is stored, so it waits for the disk.
+    Room(Loop& loop, const std::filesystem::path& state_dir);
 
     [[nodiscard]] Loop& loop() const { return loop_; }
     [[nodiscard]] RoomClock& clock() { return clock_; }
     [[nodiscard]] Roster& roster() { return roster_; }
+    [[nodiscard]] Tally& tally() { return tally_; }
+    [[nodiscard]] const LayoutStore& layouts() const { return store_; }
+    [[nodiscard]] const DiskWatch::Finding& disk() const { return disk_.finding(); }
 
     /// Null before the first round.
     [[nodiscard]] const std::shared_ptr<const StoredLayout>& stored() const { return stored_; }
@@ -27,7 +33,13 @@ public:
     /// Throws `bad_request`.
     void note_status(Client& node, const v1::NodeStatus& status);
     /// Throws `bad_request` or `no_node`.
-    void set_volume(const v1::SetVolume& change);
+    void set_volume(const v1::SetVolume& change, KeptRecord::Done stored);
+    /// Throws `no_node`, `bad_name` or `name_taken`.
+    void rename(const v1::Rename& change, KeptRecord::Done stored);
+    /// How far the running round is. An empty stage says that none runs.
+    void set_progress(const std::string& stage, double done);
+    /// Whether an operator wants no round that nobody asked for.
+    [[nodiscard]] bool rounds_held() const;
     /// Sets the test of whether a node with stale latencies is `renewing`, and silent, rather than `unverified`.
     void hold_back(std::function<bool(const Client&)> renewing) { renewing_ = std::move(renewing); }
     /// Tells the followers soon, once for any number of calls.
@@ -39,6 +51,7 @@ public:
 
 private:
     [[nodiscard]] const LayoutNode* place_of(const std::string& id) const;
+    void require_known(const std::string& id) const;
     [[nodiscard]] double lead_s(const Client& node) const;
     void describe(const std::string& id, const Client* node, v1::RoomState::Node& row) const;
     void tune(const Client& node) const;
@@ -47,7 +60,11 @@ private:
     RoomClock clock_;
     Roster roster_;
     Volumes volumes_;
+    Labels labels_;
     LayoutStore store_;
+    DiskWatch disk_;
+    Tally tally_;
+    v1::Progress progress_;
     std::shared_ptr<const StoredLayout> stored_;
     Timer announcement_;
     std::function<bool(const Client&)> renewing_;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "common/wire/channel.h"
+#include "relay/access/rate_limit.h"
 
 namespace tutti {
 
@@ -12,15 +13,32 @@ struct Client {
     v1::Role role = v1::ROLE_UNSPECIFIED;
     std::string address;
     std::string version;
+    std::uint32_t protocol = 0;  ///< The one that both speak.
+    std::string token_id;
     v1::NodeIdentity identity;
     std::shared_ptr<Channel> control;
     std::shared_ptr<Channel> bulk;
     v1::NodeStatus status;
     double announced_jitter_s = 0;
     bool follows = false;  ///< It is told of each change in the room.
+    bool follows_pans = false;
+    bool holds_rounds = false;
+    int abandoned_jobs = 0;
+    RateLimit rate;
 
     [[nodiscard]] const std::string& id() const { return identity.id(); }
     [[nodiscard]] bool online() const { return control->is_open(); }
+    /// Who this is, for logs: a node's id or else the token's, and the address.
+    [[nodiscard]] std::string description() const {
+        return (role == v1::ROLE_NODE ? id() : token_id) + " at " + address;
+    }
+    /// Throws `upgrade_needed` if the client is too old for what came with protocol `least`. `deed` follows "cannot".
+    void require_protocol(std::uint32_t least, std::string_view deed) const {
+        if (protocol < least) {
+            throw Error("upgrade_needed", "{} runs Tutti {}, which cannot {}. Upgrade it.", description(), version,
+                        deed);
+        }
+    }
 };
 
 using ClientPtr = std::shared_ptr<Client>;

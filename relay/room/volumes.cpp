@@ -1,8 +1,6 @@
 #include "relay/room/volumes.h"
 
 #include "common/base/decibel.h"
-#include "common/base/log.h"
-#include "common/wire/channel.h"
 #include "proto/tutti/v1/records.pb.h"
 #include "relay/room/record_file.h"
 
@@ -13,16 +11,16 @@ constexpr std::uint32_t kVersion = 1;
 
 }  // namespace
 
-Volumes::Volumes(Loop& loop, std::filesystem::path file) : loop_(loop), file_(std::move(file)) {
-    if (std::filesystem::exists(file_)) {
+Volumes::Volumes(Loop& loop, const std::filesystem::path& file) : record_(std::make_shared<KeptRecord>(loop, file)) {
+    if (std::filesystem::exists(file)) {
         v1::VolumeStore record;
-        read_record(file_, kVersion, "Restore it, or delete it to go back to full volume.", record);
+        read_record(file, kVersion, "Restore it, or delete it to go back to full volume.", record);
         room_ = record.room();
         nodes_ = {record.nodes().begin(), record.nodes().end()};
     }
 }
 
-void Volumes::set(const v1::SetVolume& change) {
+void Volumes::set(const v1::SetVolume& change, KeptRecord::Done done) {
     if (!(change.level_db() >= -120 && change.level_db() <= 0)) {
         throw Error("bad_request", "A volume is from -120 to 0 dB.");
     }
@@ -33,20 +31,11 @@ void Volumes::set(const v1::SetVolume& change) {
     if (change.has_muted()) {
         volume.set_muted(change.muted());
     }
-    store();
-}
-
-void Volumes::store() const {
-    v1::VolumeStore record;
-    record.set_version(kVersion);
-    *record.mutable_room() = room_;
-    record.mutable_nodes()->insert(nodes_.begin(), nodes_.end());
-    loop_.offload([file = file_, record] { write_record(file, record); },
-                  [](const std::exception_ptr& error) {
-                      if (error) {
-                          log::warning("The volume holds only until the relay restarts. {}", to_error(error).what());
-                      }
-                  });
+    const auto record = std::make_shared<v1::VolumeStore>();
+    record->set_version(kVersion);
+    *record->mutable_room() = room_;
+    record->mutable_nodes()->insert(nodes_.begin(), nodes_.end());
+    record_->store(record, std::move(done));
 }
 
 v1::Volume Volumes::of_node(const std::string& id) const {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <filesystem>
+#include <map>
 
-#include "common/wire/loop.h"
 #include "proto/tutti/v1/session.pb.h"
+#include "relay/room/kept_record.h"
 
 namespace tutti {
 
@@ -11,10 +11,10 @@ namespace tutti {
 class Volumes {
 public:
     /// Waits for the disk.
-    Volumes(Loop& loop, std::filesystem::path file);
+    Volumes(Loop& loop, const std::filesystem::path& file);
 
     /// Takes effect at once, and is stored off the loop. Throws `bad_request`.
-    void set(const v1::SetVolume& change);
+    void set(const v1::SetVolume& change, KeptRecord::Done done);
 
     [[nodiscard]] const v1::Volume& of_room() const { return room_; }
     [[nodiscard]] v1::Volume of_node(const std::string& id) const;
@@ -22,10 +22,7 @@ public:
     [[nodiscard]] double gain(const std::string& id) const;
 
 private:
-    void store() const;
-
-    Loop& loop_;
-    std::filesystem::path file_;
+    std::shared_ptr<KeptRecord> record_;
     v1::Volume room_;
     std::map<std::string, v1::Volume> nodes_;
 };

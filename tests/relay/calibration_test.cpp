@@ -96,6 +96,9 @@ TEST(LayoutStore, PassesOverADamagedLayoutButNotANewerOne) {
     EXPECT_EQ(store.load(), nullptr);
     for (int number = 1; number <= 25; ++number) {
         store.save(StoredLayout({.nodes = {{std::to_string(number), Point{}}}}));
+        if (number == 20) {  // as large as the layouts of a full room
+            std::filesystem::resize_file(folder.path() / "000020.json", 40 << 20);
+        }
     }
     EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder.path()), {}), 20);
     write_file(folder.path() / "000025.json", "{\"nodes\": [{\"id\"");

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "relay/room/room.h"
+
+namespace tutti {
+
+/// Tells those who draw the room how each source is panned: its latest Pan, at most 20 times a second.
+class PanFeed {
+public:
+    explicit PanFeed(Room& room) : room_(room) {}
+
+    void note(const v1::Pan& pan);
+    void forget(std::uint32_t source) { latest_.erase(source); }
+    /// For a new follower, who would otherwise never hear of a source that stands still.
+    void catch_up(const Client& follower) const;
+
+private:
+    struct Latest {
+        v1::Message message;
+        bool told = false;
+    };
+
+    void tell();
+
+    Room& room_;
+    std::map<std::uint32_t, Latest> latest_;
+    Timer pause_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,51 @@
+#include "relay/room/kept_record.h"
+
+#include <utility>
+
+#include "common/base/log.h"
+#include "common/wire/channel.h"
+#include "relay/room/record_file.h"
+
+namespace tutti {
+namespace {
+
+constexpr Duration kRetryPeriod = 2s;
+
+}  // namespace
+
+void KeptRecord::store(std::shared_ptr<const google::protobuf::Message> record, Done done) {
+    latest_ = std::move(record);
+    waiting_.push_back(std::move(done));
+    if (!writing_) {
+        write();
+    }
+}
+
+void KeptRecord::write() {
+    writing_ = true;
+    retry_.reset();
+    auto written = [this, weak = weak_from_this(),
+                    told = std::exchange(waiting_, {})](const std::exception_ptr& error) {
+        if (weak.expired()) {
+            return;
+        }
+        std::optional<Error> failure;
+        if (error) {
+            failure =
+                Error("not_stored", "The change holds, but is lost if the relay restarts before it can store it. {}",
+                      to_error(error).what());
+            log::write(told.empty() ? log::Level::kDebug : log::Level::kWarning, failure->what());
+            retry_ = loop_.after(kRetryPeriod, [this] { write(); });
+        }
+        writing_ = false;
+        if (!waiting_.empty()) {
+            write();
+        }
+        for (const Done& done : told) {
+            done(failure);
+        }
+    };
+    loop_.offload([file = file_, record = latest_] { write_record(file, *record); }, std::move(written));
+}
+
+}  // namespace tutti

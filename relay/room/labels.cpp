@@ -1,0 +1,48 @@
+#include "relay/room/labels.h"
+
+#include "common/base/text.h"
+#include "proto/tutti/v1/records.pb.h"
+#include "relay/room/record_file.h"
+
+namespace tutti {
+namespace {
+
+constexpr std::uint32_t kVersion = 1;
+constexpr std::size_t kMaxLabelBytes = 128;
+
+}  // namespace
+
+Labels::Labels(Loop& loop, const std::filesystem::path& file) : record_(std::make_shared<KeptRecord>(loop, file)) {
+    if (std::filesystem::exists(file)) {
+        v1::LabelStore record;
+        read_record(file, kVersion, "Restore it, or delete it to go back to the nodes' own names.", record);
+        labels_ = {record.nodes().begin(), record.nodes().end()};
+    }
+}
+
+void Labels::set(const std::string& id, const std::string& label, KeptRecord::Done done) {
+    if (label.size() > kMaxLabelBytes || printable(label) != label) {
+        throw Error("bad_name", "A label has at most {} bytes, and no control character.", kMaxLabelBytes);
+    }
+    for (const auto& [other, taken] : labels_) {
+        if (other != id && lower_case(taken) == lower_case(label)) {
+            throw Error("name_taken", "{} already has the label {}. Rename that node first.", other, taken);
+        }
+    }
+    if (label.empty()) {
+        labels_.erase(id);
+    } else {
+        labels_[id] = label;
+    }
+    const auto record = std::make_shared<v1::LabelStore>();
+    record->set_version(kVersion);
+    record->mutable_nodes()->insert(labels_.begin(), labels_.end());
+    record_->store(record, std::move(done));
+}
+
+std::string Labels::of(const std::string& id) const {
+    const auto found = labels_.find(id);
+    return found != labels_.end() ? found->second : "";
+}
+
+}  // namespace tutti

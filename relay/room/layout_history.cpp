@@ -1,0 +1,47 @@
+#include "relay/room/layout_history.h"
+
+#include "relay/room/offloaded_reply.h"
+
+namespace tutti {
+namespace {
+
+v1::Message list(const LayoutStore& store) {
+    v1::Message reply;
+    v1::LayoutList& layouts = *reply.mutable_layout_list();
+    bool found_current = false;
+    for (const long number : store.numbers()) {
+        v1::LayoutList::Entry& entry = *layouts.add_layouts();
+        entry.set_number(number);
+        entry.set_saved_unix_s(store.saved_unix_s(number));
+        try {
+            const Layout layout = store.read(number);
+            entry.set_placed(layout.placed_count());
+            entry.set_oriented(layout.oriented);
+            entry.set_current(!std::exchange(found_current, true));
+        } catch (const Error&) {
+            entry.set_damaged(true);
+        }
+    }
+    return reply;
+}
+
+v1::Message document(const std::string& json) {
+    v1::Message reply;
+    reply.mutable_layout_document()->set_json(json);
+    return reply;
+}
+
+}  // namespace
+
+void serve_layouts(Room& room, Channel& channel, const v1::Message& request) {
+    const long number = request.get_layout().number();
+    if (request.has_get_layout() && number == 0) {
+        channel.reply(request.request(), document(room.required_layout().json));
+        return;
+    }
+    reply_off_the_loop(room.loop(), channel, request.request(), [store = room.layouts(), number] {
+        return number == 0 ? list(store) : document(StoredLayout(store.read(number)).json);
+    });
+}
+
+}  // namespace tutti

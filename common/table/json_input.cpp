@@ -167,6 +167,10 @@ std::string JsonInput::node_id() const {
     return id;
 }
 
+std::string JsonInput::dump() const {
+    return value_->dump();
+}
+
 void JsonInput::check_version(int newest) const {
     const JsonInput version = (*this)["version"];
     if (!version.is_null() && version.number(1, 1e9) > newest) {

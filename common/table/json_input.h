@@ -40,6 +40,9 @@ public:
     /// A valid name of a node, which may be written as a whole number.
     [[nodiscard]] std::string node_id() const;
 
+    /// The value as JSON again.
+    [[nodiscard]] std::string dump() const;
+
     /// Throws `newer_format` if this object's `version` is above `newest`.
     void check_version(int newest) const;
     /// An error that says that this value is not what is `wanted`.

@@ -142,6 +142,13 @@ void orient_by_bearings(Layout& layout, const std::vector<Sighting>& sightings) 
     mark_oriented(layout);
 }
 
+void orient_by_turning(Layout& layout, double clockwise_rad, bool mirror) {
+    // Swapping left and right is to mirror y and turn by half.
+    const Flat turn = std::polar(1.0, (mirror ? std::numbers::pi : 0) - clockwise_rad);
+    move_layout(layout, motion_of(centroid(places_of(layout)), mirror, turn));
+    mark_oriented(layout);
+}
+
 void orient_by_anchors(Layout& layout, const Layout& anchors) {
     std::vector<std::string> ids;
     std::vector<Point> from;

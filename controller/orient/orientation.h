@@ -26,6 +26,10 @@ std::array<std::string, 2> landmarks(const Layout& layout);
 /// The origin becomes the middle of the array.
 void orient_by_bearings(Layout& layout, const std::vector<Sighting>& sightings);
 
+/// Swaps left and right if asked, and then turns the layout as seen from above, about the middle of the array, which
+/// becomes the origin.
+void orient_by_turning(Layout& layout, double clockwise_rad, bool mirror);
+
 /// Moves the layout into the frame of three or more taped places. If they are all at one height, heights are left
 /// alone.
 void orient_by_anchors(Layout& layout, const Layout& anchors);

@@ -4,6 +4,7 @@
 #include <array>
 #include <numbers>
 #include <random>
+#include <utility>
 
 #include <unistd.h>
 
@@ -51,6 +52,20 @@ void shake(std::span<float> out, double gain, std::minstd_rand& random) {
     }
 }
 
+/// A short burst of noise, which rings in the hollow between the hands.
+void clap(std::span<float> out, double hollow_hz, double gain, std::minstd_rand& random) {
+    constexpr double kRinging = 0.94;
+    const double feedback = 2 * kRinging * std::cos(2 * std::numbers::pi * hollow_hz / kRoomRateHz);
+    std::uniform_real_distribution<double> noise(-gain, gain);
+    double last = 0;
+    double before = 0;
+    for (std::int64_t frame = 0; frame < std::min(std::ssize(out), room_frames(0.06)); ++frame) {
+        const double burst = noise(random) * std::exp(-room_seconds(frame) / 0.007);
+        before = std::exchange(last, burst + feedback * last - kRinging * kRinging * before);
+        out[frame] += static_cast<float>(0.1 * last + 0.4 * burst);
+    }
+}
+
 std::unique_ptr<Sound> mastered(std::vector<float> samples) {
     const auto [lowest, highest] = std::minmax_element(samples.begin(), samples.end());
     const float gain = kPeak / std::max(*highest, -*lowest);
@@ -61,6 +76,27 @@ std::unique_ptr<Sound> mastered(std::vector<float> samples) {
 }
 
 }  // namespace
+
+std::unique_ptr<Sound> applause() {
+    constexpr double kLengthS = 2.5;
+    constexpr int kPeople = 5;
+    std::vector<float> samples(room_frames(kLengthS));
+    std::minstd_rand random;
+    const auto between = [&random](double low, double high) {
+        return std::uniform_real_distribution(low, high)(random);
+    };
+    for (int person = 0; person < kPeople; ++person) {
+        const double hollow_hz = between(900, 2200);
+        const double period_s = between(0.19, 0.27);
+        double time_s = between(0, 0.2);
+        while (time_s < kLengthS - 0.1) {
+            const double fading = std::min(kLengthS - time_s, 1.0);
+            clap(std::span(samples).subspan(room_frames(time_s)), hollow_hz, fading * between(0.6, 1), random);
+            time_s += period_s * between(0.9, 1.1);
+        }
+    }
+    return mastered(std::move(samples));
+}
 
 std::unique_ptr<Sound> chime() {
     constexpr std::array kBar{Partial{1, 1, 0.3}, Partial{2.76, 0.5, 0.15}, Partial{5.4, 0.3, 0.08},
@@ -91,10 +127,16 @@ std::unique_ptr<Sound> tune() {
     return mastered(std::move(samples));
 }
 
+const std::map<std::string, std::unique_ptr<Sound> (*)()>& built_in_sounds() {
+    static const std::map<std::string, std::unique_ptr<Sound> (*)()> sounds{
+        {"applause", applause}, {"chime", chime}, {"tune", tune}};
+    return sounds;
+}
+
 std::unique_ptr<Sound> open_sound(const std::string& name, bool channels_apart) {
     std::error_code ignored;
-    if ((name == "chime" || name == "tune") && !std::filesystem::is_regular_file(name, ignored)) {
-        return name == "chime" ? chime() : tune();
+    if (built_in_sounds().contains(name) && !std::filesystem::is_regular_file(name, ignored)) {
+        return built_in_sounds().at(name)();
     }
     if (name != "-" && name.find_first_of("./") == std::string::npos && !std::filesystem::exists(name, ignored)) {
         throw Error("unreadable_file",

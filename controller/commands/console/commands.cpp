@@ -1,0 +1,7 @@
+#include "controller/commands/groups.h"
+
+namespace tutti {
+
+void add_console_commands(Arguments& /*arguments*/, Context& /*context*/) {}
+
+}  // namespace tutti

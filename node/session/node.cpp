@@ -11,28 +11,35 @@ constexpr Duration kLongestClosing = 2s;
 
 }  // namespace
 
-Node::Node(Loop& loop, Dialer& dialer, const v1::Hello& hello, OpenDevice open_device, double record_limit_s)
+Node::Node(Loop& loop, Dialer& dialer, const v1::Hello& hello, OpenDevice open_device, double record_limit_s,
+           Surroundings surroundings)
     : loop_(loop),
       open_device_(std::move(open_device)),
+      surroundings_(std::move(surroundings)),
       limit_db_(hello.node().limit_db()),
-      relay_address_(dialer.address()),
+      dialer_(dialer),
       link_(loop, dialer, hello,
             {.up = [this] { joined(); },
              .down = [this](const Error& cause) { lost(cause); },
              .message = [this](const v1::Message& message, Channel& channel) { receive(message, channel); },
              .clock = [this] { tune_player(); }}),
       allowance_(record_limit_s) {
-    open_card();
+    if (surroundings_.paused()) {
+        pause();
+    } else {
+        open_card();
+    }
 }
 
 void Node::leave() {
     link_.close();
     recording_.reset();
+    recording_notice_.reset();
     voices_.reset();
 }
 
 void Node::joined() {
-    log::info("Joined the room at {}", relay_address_);
+    log::info("Joined the room at {}", dialer_.address());
     voices_.emplace(card_->player());
     tune_player();
     link_.control().send(status());
@@ -58,8 +65,7 @@ void Node::receive(const v1::Message& message, Channel& channel) {
             voices_->end(message.end_source());
             break;
         case v1::Message::kTuning:
-            tuning_ = message.tuning();
-            tune_player();
+            tune(message.tuning());
             break;
         case v1::Message::kPing:
             channel.reply(message.request(), status());
@@ -103,7 +109,33 @@ void Node::begin_rec(const v1::BeginRec& begin) {
     recording_.reset();
     allowance_.spend(loop_.now(), duration_s);
     recording_.emplace(loop_, *card_, link_, begin);
-    log::info("Recording {:.1f} s for the relay at {}", duration_s, relay_address_);
+    const std::string who = begin.asked_by().empty() ? "its operator" : printable(begin.asked_by().substr(0, 200));
+    log::info("Recording {:.1f} s for the relay at {}, as {} asked", duration_s, dialer_.address(), who);
+    recording_notice_ = surroundings_.notice(
+        fmt::format("It records for {:.0f} s to measure the room, as {} asked.", std::ceil(duration_s), who));
+    tune_player();
+}
+
+void Node::watch_recording() {
+    if (!recording_ || recording_->closed()) {
+        recording_notice_.reset();
+    }
+    if (recording_ && recording_->check()) {
+        // A recording with no pulse of its own says nothing new of how the microphone treats one.
+        const v1::MicrophoneCheck& check = *recording_->check();
+        microphone_ = microphone_ && !microphone_->silent() && !check.has_heard_itself() ? microphone_ : check;
+        microphone_->set_silent(check.silent());
+    }
+    if (recording_ && recording_->finished()) {
+        recording_.reset();
+    }
+}
+
+void Node::tune(const v1::Tuning& tuning) {
+    if (!tuning.id().empty() && tuning.id() != tuning_.id()) {
+        log::warning("This machine is a clone of another in the room, which knows it as {}", tuning.id());
+    }
+    tuning_ = tuning;
     tune_player();
 }
 
@@ -124,12 +156,15 @@ void Node::tune_player() {
 
 void Node::tick() {
     if (!card_->watch(loop_.now(), kTick)) {
+        log::warning("{} was unplugged, or the machine slept. Opening it again as soon as that works.", card_->name());
         close_card();
         return;
     }
-    if (recording_ && recording_->finished()) {
-        recording_.reset();
+    if (surroundings_.paused()) {
+        pause();
+        return;
     }
+    watch_recording();
     tune_player();
     const bool second = ++ticks_ % (1s / kTick) == 0;
     if (second && voices_) {
@@ -147,9 +182,19 @@ void Node::open_card() {
     link_.connect();
 }
 
+void Node::pause() {
+    log::info("Paused at its user's wish. `tutti-node resume` brings it back into the room.");
+    if (link_.is_up()) {
+        v1::Message last_word = status();
+        last_word.mutable_node_status()->set_paused(true);
+        link_.control().send(last_word);
+    }
+    leave();
+    timer_ = loop_.after(card_lead() + 100ms, [this] { card_ ? close_card() : reopen_card(); });  // after the fade
+}
+
 // Closing an unplugged device can hang for ever. Then only a new process helps.
 void Node::close_card() {
-    log::warning("{} was unplugged, or the machine slept. Opening it again as soon as that works.", card_->name());
     leave();
     timer_ = loop_.after(kLongestClosing, [this, name = card_->name()] {
         failure_ = Error("device_failed", "{} has stopped, and cannot be closed. Start the node again.", name);
@@ -161,7 +206,9 @@ void Node::close_card() {
 void Node::reopen_card() {
     timer_ = loop_.every(1s, [this] {
         try {
-            open_card();
+            if (!surroundings_.paused()) {
+                open_card();
+            }
         } catch (const Error& error) {
             log::debug("{}", error.what());
         }
@@ -184,6 +231,12 @@ v1::Message Node::status() {
     status.set_jitter_s(link_.clock().jitter_s());
     status.set_xruns(std::max(speaker.xruns, microphone.xruns));
     status.set_dropouts(speaker.dropouts);
+    status.set_recent_xruns(recent_xruns_.update(loop_.now(), status.xruns()));
+    status.set_recent_dropouts(recent_dropouts_.update(loop_.now(), status.dropouts()));
+    *status.mutable_system() = surroundings_.system();
+    if (microphone_) {
+        *status.mutable_microphone() = *microphone_;
+    }
     if (said_in_time_) {
         status.set_clock_error_s(room->error_s);
         status.set_clock_ppm(clock_ppm(*speaker.card, *room, card_->rate_hz()));

@@ -1,7 +1,9 @@
 #pragma once
 
+#include "node/session/recent_count.h"
 #include "node/session/recording.h"
 #include "node/session/recording_allowance.h"
+#include "node/session/surroundings.h"
 #include "node/session/voices.h"
 
 namespace tutti {
@@ -10,7 +12,8 @@ namespace tutti {
 class Node {
 public:
     /// Throws what `open_device` throws. If the device vanishes later, the node leaves the room until it is back.
-    Node(Loop& loop, Dialer& dialer, const v1::Hello& hello, OpenDevice open_device, double record_limit_s);
+    Node(Loop& loop, Dialer& dialer, const v1::Hello& hello, OpenDevice open_device, double record_limit_s,
+         Surroundings surroundings = {});
 
     /// Why the node cannot go on, if it cannot.
     [[nodiscard]] const std::optional<Error>& failure() const { return failure_; }
@@ -27,22 +30,30 @@ private:
     void receive(const v1::Message& message, Channel& channel);
     void begin_rec(const v1::BeginRec& begin);
     Recording& recording_of(std::uint64_t round);
+    void watch_recording();
+    void tune(const v1::Tuning& tuning);
     void tune_player();
     void tick();
     void open_card();
+    void pause();
     void close_card();
     void reopen_card();
     [[nodiscard]] v1::Message status();
 
     Loop& loop_;
     OpenDevice open_device_;
+    Surroundings surroundings_;
     double limit_db_;
     std::unique_ptr<Card> card_;  ///< The link is up only while there is one.
-    std::string relay_address_;
+    const Dialer& dialer_;
     RelayLink link_;
     std::optional<Voices> voices_;
     RecordingAllowance allowance_;
     std::optional<Recording> recording_;
+    Notice recording_notice_;
+    std::optional<v1::MicrophoneCheck> microphone_;
+    RecentCount recent_xruns_;
+    RecentCount recent_dropouts_;
     v1::Tuning tuning_;
 
     Timer timer_;

@@ -22,7 +22,8 @@ Recording::Recording(Loop& loop, Card& card, RelayLink& link, const v1::BeginRec
       link_(link),
       begin_(begin),
       kernel_(SincKernel::between(kPlayRateHz, card.rate_hz())),
-      xruns_before_(xruns()) {
+      xruns_before_(xruns()),
+      watch_(card.rate_hz()) {
     const auto speaker = card.player().report().card;
     const auto microphone = card.recorder().report().card;
     const auto now = link.room_now();
@@ -95,6 +96,7 @@ void Recording::beep_pulse(const v1::BeepPulse& beep) {
     }
     std::erase_if(clips_, [](const auto& played) { return played.use_count() == 1; });
     clips_.push_back(clip);
+    watch_.expect(recorded_frame(room_time(beep.at_ns())), clip->samples, beep.pulse().chips() >= Pulse().chips);
 }
 
 void Recording::tick() {
@@ -102,12 +104,20 @@ void Recording::tick() {
         bool complete = --ticks_left_ <= 0;
         for (Recorder::Piece piece; card_.recorder().take(piece);) {
             keep(piece.first - record_first_, {piece.samples.data(), piece.frames});
+            watch_.add(piece.first - record_first_, {piece.samples.data(), piece.frames});
             complete = complete || piece.first - record_first_ >= frames_;
         }
         if (complete) {
             card_.recorder().arm(false);
             seal_chunk();
             note_promises();
+            check_ = watch_.check();
+            if (check_ && !begin_.hush()) {  // its own speaker may have played on, right beside the microphone
+                check_->clear_clipped_s();
+                check_->clear_own_clipped();
+                check_->clear_own_sag_db();
+                check_->clear_heard_itself();
+            }
             closed_ = true;
         }
     }

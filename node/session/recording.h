@@ -4,6 +4,7 @@
 
 #include "common/wire/relay_link.h"
 #include "node/session/card.h"
+#include "node/session/microphone_watch.h"
 
 namespace tutti {
 
@@ -22,6 +23,10 @@ public:
     [[nodiscard]] std::uint64_t round() const { return begin_.round(); }
     [[nodiscard]] bool hushes() const { return begin_.hush() && !closed_; }
     [[nodiscard]] bool finished() const { return finished_; }
+    /// Whether the microphone has been closed again.
+    [[nodiscard]] bool closed() const { return closed_; }
+    /// Empty until it is closed.
+    [[nodiscard]] const std::optional<v1::MicrophoneCheck>& check() const { return check_; }
 
     void start_pulse(RoomTime at);
     /// Throws `bad_pulse` or `too_late`.
@@ -59,6 +64,8 @@ private:
     std::vector<std::int16_t> chunk_;
     std::int64_t chunk_end_ = 0;
     std::deque<Frame> unsent_;
+    MicrophoneWatch watch_;
+    std::optional<v1::MicrophoneCheck> check_;
     v1::Collected collected_;
     std::uint64_t collect_request_ = 0;
     bool closed_ = false;

@@ -86,7 +86,7 @@ void VirtualRoom::start(Laptop& laptop) {
     greeting.mutable_node()->set_limit_db(laptop.limit_db);
     laptop.node.emplace(
         laptop.loop, laptop.network, greeting,
-        [this, &laptop] { return open_virtual_card(time, laptop.loop, laptop.bench); }, 900);
+        [this, &laptop] { return open_virtual_card(time, laptop.loop, laptop.bench); }, 900, laptop.surroundings);
 }
 
 VirtualRoom::Peer& VirtualRoom::connect(const v1::Hello& hello) {

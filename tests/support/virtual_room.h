@@ -23,6 +23,7 @@ public:
         std::string id;
         CardBench bench;
         double limit_db = 0;
+        Surroundings surroundings;
         std::optional<Node> node;
     };
 

@@ -52,6 +52,10 @@ double Crystal::time_s(double count_s) {
 }
 
 void VirtualLoop::offload(Action work, std::function<void(std::exception_ptr)> done) {
+    if (background_hangs) {
+        time_.at(Duration::max(), std::move(work));
+        return;
+    }
     post([work = std::move(work), done = std::move(done)] {
         std::exception_ptr error;
         try {

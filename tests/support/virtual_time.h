@@ -56,6 +56,7 @@ public:
     boost::asio::io_context& context() override { return time_.context(); }
 
     Duration offset = 1000s;
+    bool background_hangs = false;
 
 private:
     void schedule(Duration delay, Action action) override { time_.at(time_.now() + delay, std::move(action)); }

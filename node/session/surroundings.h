@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "proto/tutti/v1/session.pb.h"
+
+namespace tutti {
+
+/// A notice stays on the desktop for as long as this is held.
+using Notice = std::shared_ptr<void>;
+
+/// What a node needs of its laptop, apart from the card. Each is called on the loop's thread, and returns at once.
+/// The defaults are a laptop with nobody at it, and with no mixer.
+struct Surroundings {
+    /// Tells the person at the laptop that its microphone is open. `text` is a plain sentence that says who hears it.
+    std::function<Notice(const std::string& text)> notice = [](const std::string&) { return Notice(); };
+    std::function<v1::SystemStatus()> system = [] { return v1::SystemStatus(); };
+    /// Whether that person has taken the laptop out of the room.
+    std::function<bool()> paused = [] { return false; };
+};
+
+}  // namespace tutti

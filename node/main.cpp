@@ -110,7 +110,6 @@ v1::Hello hello_of(const Flags& flags, const Token& token) {
 }
 
 void serve(const Flags& flags) {
-    const Address address = parse_address(flags.relay.address);
     const Token token = read_token(flags.relay.required_token_file());
     const v1::Hello hello = hello_of(flags, token);
     // Two of one name and key would push each other out of the room for ever.
@@ -123,7 +122,7 @@ void serve(const Flags& flags) {
         return simulated ? open_simulated_device(simulation_of(flags)) : open_portaudio_device(flags.card);
     };
 
-    const auto dialer = make_tls_dialer(loop, address, token.pin);
+    const auto dialer = make_tls_dialer(loop, flags.relay.address, token.pin, Caller::kService);
     Node node(loop, *dialer, hello, open_device, flags.record_limit_s);
     loop.run_until([&] { return loop.interrupted() || node.failure(); });
     node.leave();

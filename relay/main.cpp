@@ -3,6 +3,7 @@
 #include "common/base/files.h"
 #include "common/cli/daemon.h"
 #include "common/cli/program.h"
+#include "common/discovery/announcer.h"
 #include "common/net/real_loop.h"
 #include "common/net/tls.h"
 #include "relay/status/pages.h"
@@ -28,8 +29,8 @@ void note_address(const std::filesystem::path& file, const Address& address) {
     }
 }
 
-void serve(const Address& address, const std::optional<std::string>& metrics, const std::filesystem::path& state_dir,
-           const Upkeep& upkeep) {
+void serve(const std::string& room, const Address& address, const std::optional<std::string>& metrics,
+           const std::filesystem::path& state_dir, const Upkeep& upkeep) {
     allow_many_connections();
     make_folder(state_dir, Readers::kOwner);
     const Descriptor lock = lock_file(state_dir / "relay.lock");
@@ -46,6 +47,7 @@ void serve(const Address& address, const std::optional<std::string>& metrics, co
                        [&relay](std::string_view path) { return status_page(relay, path); });
         log::info("Serving http://{0}/metrics and http://{0}/health", status->address().text());
     }
+    const auto announcement = announce_room(room, credentials.key().pin(), listener.address());
     note_address(state_dir / "address", listener.address());
     log::info("Listening on {}, with its state in {}", listener.address().text(), state_dir.string());
 
@@ -68,6 +70,8 @@ int main(int argc, char** argv) {
         Arguments arguments("tutti-relay", "Keeps one room's time and layout, and routes its sound.");
         arguments.add("--listen", listen, "No host is every address; port 0 is a free one").value_name("HOST:PORT");
         arguments.add("--state-dir", state_dir, "Where the key, the tokens and the layouts are kept");
+        std::string room = host_name();
+        arguments.add("--room", room, "The room's name, which is announced by mDNS").value_name("NAME");
         std::optional<std::string> metrics;
         arguments.add("--metrics", metrics, "Serve /metrics and /health here, to anyone who can reach it")
             .value_name("HOST:PORT");
@@ -78,7 +82,7 @@ int main(int argc, char** argv) {
             .value_name("SECONDS")
             .range(0, 86400);
         if (start_daemon(arguments, "tutti-relay", argc, argv)) {
-            serve(parse_address(listen), metrics, state_dir, {.automatic = !manual, .resync_s = resync_s});
+            serve(room, parse_address(listen), metrics, state_dir, {.automatic = !manual, .resync_s = resync_s});
         }
     });
 }

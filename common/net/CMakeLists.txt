@@ -1,5 +1,5 @@
 tutti_library(tutti_net
-    SOURCES real_loop.cpp tcp_acceptor.cpp tls.cpp
-    LINKS tutti_framing tutti_trust Boost::headers OpenSSL::SSL)
+    SOURCES racing_dialer.cpp real_loop.cpp tcp_acceptor.cpp tls.cpp
+    LINKS tutti_discovery tutti_framing tutti_trust Boost::headers OpenSSL::SSL)
 
 tutti_library(tutti_status_server SOURCES status_server.cpp LINKS tutti_net)

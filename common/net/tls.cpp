@@ -7,6 +7,7 @@
 #include <boost/asio/use_awaitable.hpp>
 
 #include "common/base/log.h"
+#include "common/discovery/interfaces.h"
 #include "common/net/tls_connection.h"
 
 namespace tutti {
@@ -30,68 +31,92 @@ void rethrow(const std::exception_ptr& error) {
     }
 }
 
-class TlsDialer final : public Dialer {
-public:
-    TlsDialer(Loop& loop, Address address, std::string pin)
-        : target_(std::make_shared<Target>(loop, std::move(address), std::move(pin))) {}
+/// What the connections of one dialer share.
+struct TlsClient {
+    TlsClient(Loop& own_loop, std::string own_pin) : loop(own_loop), pin(std::move(own_pin)) {}
 
-    void dial(Done done) override { asio::co_spawn(target_->loop.context(), run(target_, std::move(done)), rethrow); }
-    [[nodiscard]] std::string address() const override { return target_->address.text(); }
-
-private:
-    struct Target {
-        Loop& loop;
-        Address address;
-        std::string pin;
-        asio::ssl::context tls{asio::ssl::context::tlsv13_client};
-    };
-
-    static asio::awaitable<void> run(std::shared_ptr<Target> target, Done done) {
-        ErrorCode error;
-        tcp::resolver resolver(target->loop.context());
-        const std::string port = std::to_string(target->address.port);
-        const auto found =
-            co_await resolver.async_resolve(target->address.host, port, tcp::resolver::numeric_service, into(error));
-        for (const auto& entry : found) {
-            const auto connection =
-                std::make_shared<TlsConnection>(target->loop, tcp::socket(target->loop.context()), target->tls);
-            Timer deadline = connection->cut_after(kConnectTime);
-            co_await connection->stream().next_layer().async_connect(entry.endpoint(), into(error));
-            if (!error) {
-                deadline = connection->cut_after(kHandshakeTime);
-                co_await connection->stream().async_handshake(asio::ssl::stream_base::client, into(error));
-            }
-            if (!error) {
-                deadline.reset();
-                hand_over(*target, connection, done);
-                co_return;
-            }
-        }
-        done(nullptr,
-             Error("relay_unreachable", "Cannot reach a relay at {}: {}. Start tutti-relay there, or check --relay.",
-                   target->address.text(), error == asio::error::operation_aborted ? "no answer" : error.message()));
-    }
-
-    // TLS has proved that the peer holds its certificate's key. Names and dates would add nothing to the pin.
-    static void hand_over(const Target& target, const std::shared_ptr<TlsConnection>& connection, const Done& done) {
-        const X509* certificate = SSL_get0_peer_certificate(connection->stream().native_handle());
-        if (certificate != nullptr && RelayKey::pin_of(X509_get0_pubkey(certificate)) == target.pin) {
-            done(connection, std::nullopt);
-        } else {
-            done(nullptr, Error("wrong_relay",
-                                "The relay at {} is not the one that made this token. Use a token from its state "
-                                "folder, or check --relay.",
-                                target.address.text()));
-        }
-    }
-
-    std::shared_ptr<Target> target_;
+    Loop& loop;
+    std::string pin;
+    asio::ssl::context tls{asio::ssl::context::tlsv13_client};
 };
+
+// TLS has proved that the peer holds its certificate's key. Names and dates would add nothing to the pin.
+bool has_pin(TlsConnection& connection, const std::string& pin) {
+    const X509* certificate = SSL_get0_peer_certificate(connection.stream().native_handle());
+    return certificate != nullptr && RelayKey::pin_of(X509_get0_pubkey(certificate)) == pin;
+}
+
+asio::awaitable<void> connect(std::shared_ptr<TlsClient> client, Address address, Action reached, Dialer::Done done) {
+    ErrorCode error;
+    const tcp::endpoint endpoint(asio::ip::make_address(address.host, error), address.port);
+    const auto connection =
+        std::make_shared<TlsConnection>(client->loop, tcp::socket(client->loop.context()), client->tls);
+    Timer deadline = connection->cut_after(kConnectTime);
+    co_await connection->stream().next_layer().async_connect(endpoint, into(error));
+    if (!error) {
+        reached();
+        deadline = connection->cut_after(kHandshakeTime);
+        co_await connection->stream().async_handshake(asio::ssl::stream_base::client, into(error));
+    }
+    deadline.reset();
+    if (error) {
+        done(nullptr,
+             Error("relay_unreachable", "{}", error == asio::error::operation_aborted ? "no answer" : error.message()));
+    } else if (has_pin(*connection, client->pin)) {
+        done(connection, std::nullopt);
+    } else {
+        done(nullptr, Error("wrong_relay",
+                            "The relay at {} is not the one that made this token. Use a token from its state "
+                            "folder, or check --relay.",
+                            address.text()));
+    }
+}
+
+/// A link-local address that names none of this machine's interfaces is tried on each.
+std::vector<Address> on_every_link(const tcp::endpoint& endpoint) {
+    const Address address = to_address(endpoint);
+    if (!is_link_local(address.host) || endpoint.address().to_v6().scope_id() != 0) {
+        return {address};
+    }
+    std::vector<Address> addresses;
+    for (const InterfaceAddress& own : interface_addresses()) {
+        addresses.push_back({scoped(address.host, own.interface), address.port});
+    }
+    return addresses;
+}
+
+// Names are looked up one after another, so a number must not queue behind one that takes long.
+void resolve(Loop& loop, const Address& name, const Ways::Resolved& resolved) {
+    ErrorCode no_number;
+    const tcp::endpoint endpoint(asio::ip::make_address(name.host, no_number), name.port);
+    if (!no_number) {
+        loop.post([resolved, endpoint] { resolved(on_every_link(endpoint), ""); });
+        return;
+    }
+    const auto resolver = std::make_shared<tcp::resolver>(loop.context());
+    resolver->async_resolve(name.host, std::to_string(name.port), tcp::resolver::numeric_service,
+                            [resolver, resolved](ErrorCode error, const tcp::resolver::results_type& found) {
+                                std::vector<Address> addresses;
+                                for (const auto& entry : found) {
+                                    std::ranges::copy(on_every_link(entry.endpoint()), std::back_inserter(addresses));
+                                }
+                                resolved(addresses, error ? error.message() : "");
+                            });
+}
 
 }  // namespace
 
-std::unique_ptr<Dialer> make_tls_dialer(Loop& loop, Address address, std::string pin) {
-    return std::make_unique<TlsDialer>(loop, std::move(address), std::move(pin));
+std::unique_ptr<Dialer> make_tls_dialer(Loop& loop, std::string_view addresses, const std::string& pin, Caller caller) {
+    const auto client = std::make_shared<TlsClient>(loop, pin);
+    Ways ways{
+        .resolve = [&loop](const Address& name, const Ways::Resolved& resolved) { resolve(loop, name, resolved); },
+        .connect =
+            [client](const Address& address, Action reached, Dialer::Done done) {
+                asio::co_spawn(client->loop.context(), connect(client, address, std::move(reached), std::move(done)),
+                               rethrow);
+            },
+        .search = [pin] { return search_for_room(pin); }};
+    return make_racing_dialer(loop, parse_addresses(addresses), std::move(ways), caller);
 }
 
 class TlsListener::Acceptor : public std::enable_shared_from_this<Acceptor> {

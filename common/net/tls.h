@@ -1,15 +1,15 @@
 #pragma once
 
+#include "common/net/racing_dialer.h"
 #include "common/trust/relay_key.h"
-#include "common/wire/address.h"
-#include "common/wire/connection.h"
-#include "common/wire/loop.h"
 
 /// Connections over TCP with TLS 1.3.
 namespace tutti {
 
-/// Tries each of the host's addresses in turn, and hands over a connection only if the relay's key matches `pin`.
-std::unique_ptr<Dialer> make_tls_dialer(Loop& loop, Address address, std::string pin);
+/// Finds the relay as `make_racing_dialer` says, and hands over a connection only if its key matches `pin`.
+/// `addresses` have commas between them, and may be none. Throws `usage`.
+std::unique_ptr<Dialer> make_tls_dialer(Loop& loop, std::string_view addresses, const std::string& pin,
+                                        Caller caller = Caller::kCommand);
 
 /// Accepts connections for as long as it lives.
 class TlsListener {

@@ -10,7 +10,7 @@ void serve(const RelayFlags& relay) {
     const Token token = read_token(relay.required_token_file());
     RealLoop loop;
     loop.catch_signals();
-    const auto dialer = make_tls_dialer(loop, parse_address(relay.address), token.pin);
+    const auto dialer = make_tls_dialer(loop, relay.address, token.pin, Caller::kService);
     Worker worker(loop, *dialer, token);
     loop.run_until([&] { return loop.interrupted() || worker.failure(); });
     worker.abandon();

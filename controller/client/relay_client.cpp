@@ -10,10 +10,9 @@
 namespace tutti {
 
 RelayAccess::RelayAccess(Loop& loop, const RelayFlags& flags) {
-    const Address address = parse_address(flags.address);
     const Token token = read_token(flags.required_token_file());
     hello = make_hello(v1::ROLE_OPERATOR, token);
-    dialer = make_tls_dialer(loop, address, token.pin);
+    dialer = make_tls_dialer(loop, flags.address, token.pin);
 }
 
 RelayClient::RelayClient(RealLoop& loop, const RelayFlags& flags)

@@ -1,7 +1,9 @@
+add_subdirectory(acoustics)
 add_subdirectory(crosstalk)
 add_subdirectory(detect)
 add_subdirectory(field)
 add_subdirectory(published)
+add_subdirectory(response)
 add_subdirectory(resync)
 add_subdirectory(solve)
 

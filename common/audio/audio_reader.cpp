@@ -28,6 +28,11 @@ AudioReader::AudioReader(const std::filesystem::path& path) : file_(nullptr, sf_
     frames_ = info.frames;
 }
 
+std::string AudioReader::comment() const {
+    const char* text = sf_get_string(file_.get(), SF_STR_COMMENT);
+    return text != nullptr ? text : "";
+}
+
 std::size_t AudioReader::read(std::span<float> samples) {
     const sf_count_t count = sf_readf_float(file_.get(), samples.data(), std::ssize(samples) / channels_);
     for (float& sample : samples.first(count * channels_)) {

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 struct sf_private_tag;
@@ -20,6 +21,8 @@ public:
     [[nodiscard]] int channels() const { return channels_; }
     /// What the header claims. A damaged file ends sooner.
     [[nodiscard]] std::int64_t frames() const { return frames_; }
+    /// Empty if the file has none.
+    [[nodiscard]] std::string comment() const;
 
     /// Fills `samples` with interleaved frames and returns their number, which falls short only at the end.
     std::size_t read(std::span<float> samples);

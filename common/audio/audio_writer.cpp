@@ -19,6 +19,10 @@ AudioWriter::AudioWriter(std::filesystem::path path, int rate_hz, int channels, 
     sf_command(file_.get(), SFC_SET_CLIPPING, nullptr, SF_TRUE);
 }
 
+void AudioWriter::set_comment(const std::string& text) {
+    check(sf_set_string(file_.get(), SF_STR_COMMENT, text.c_str()) == 0);
+}
+
 void AudioWriter::write(std::span<const float> samples) {
     check(sf_write_float(file_.get(), samples.data(), std::ssize(samples)) == std::ssize(samples));
 }

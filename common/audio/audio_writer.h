@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <memory>
 #include <span>
+#include <string>
 
 struct sf_private_tag;
 
@@ -15,6 +16,9 @@ enum class SampleFormat { kPcm16, kPcm24, kFloat };
 class AudioWriter {
 public:
     AudioWriter(std::filesystem::path path, int rate_hz, int channels, SampleFormat format);
+
+    /// Call it before the first frame.
+    void set_comment(const std::string& text);
 
     /// Appends interleaved frames. The integer formats clip at full scale.
     void write(std::span<const float> samples);

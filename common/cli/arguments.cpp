@@ -99,6 +99,11 @@ Option Option::value_name(const std::string& name) {
     return *this;
 }
 
+Option Option::several() {
+    option_->expected(1, -1)->allow_extra_args();
+    return *this;
+}
+
 Arguments::Arguments(const std::string& program, const std::string& description)
     : app_(std::make_shared<CLI::App>(description, program)) {
     app_->set_version_flag("--version", program + " " + version());

@@ -26,6 +26,8 @@ public:
     Option env(const std::string& variable);
     /// The word for the value in `--help`.
     Option value_name(const std::string& name);
+    /// For `add_each`: it also takes all the words up to the next option.
+    Option several();
 
 private:
     CLI::Option* option_;

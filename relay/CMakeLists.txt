@@ -23,10 +23,13 @@ tutti_library(tutti_relay
             room/labels.cpp
             room/layout_history.cpp
             room/layout_store.cpp
+            room/machines.cpp
+            room/moves.cpp
             room/record_file.cpp
             room/room.cpp
             room/room_clock.cpp
             room/roster.cpp
+            room/system_volume.cpp
             room/volumes.cpp
     LINKS tutti_transfer tutti_frame Boost::headers)
 

@@ -89,10 +89,11 @@ void Relay::begin_timeline() {
 }
 
 void Relay::admit(const ClientPtr& client) {
+    if (client->role == v1::ROLE_NODE) {
+        client->identity.set_id(room_.machines().identify(client->identity, client->address));
+    }
     if (const ClientPtr replaced = room_.roster().check(*client)) {
-        drop(replaced,
-             Error("replaced",
-                   "Another node with this name and key has connected. Are two machines clones of one disk?"));
+        drop(replaced, Error("replaced", "This machine has connected again, or a clone of it has."));
     }
     room_.roster().add(client);
     for (Channel* channel : {client->control.get(), client->bulk.get()}) {

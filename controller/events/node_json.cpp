@@ -5,6 +5,23 @@
 #include "common/wire/points.h"
 
 namespace tutti {
+namespace {
+
+Json path_json(const v1::SystemStatus::Path& path) {
+    return {{"device", path.device()},
+            {"port", path.port()},
+            {"volume_db", path.has_volume_db() ? Json(path.volume_db()) : Json()},
+            {"muted", path.muted()}};
+}
+
+Json system_json(const v1::SystemStatus& system) {
+    if (system.mixer().empty()) {
+        return {};
+    }
+    return {{"mixer", system.mixer()}, {"output", path_json(system.output())}, {"input", path_json(system.input())}};
+}
+
+}  // namespace
 
 Json node_json(const v1::RoomState::Node& node) {
     Json json{{"id", node.id()},
@@ -22,7 +39,9 @@ Json node_json(const v1::RoomState::Node& node) {
                      {"xruns", status.xruns()},
                      {"dropouts", status.dropouts()},
                      {"address", node.address()},
-                     {"version", node.version()}});
+                     {"version", node.version()},
+                     {"system", system_json(status.system())},
+                     {"volume_correction_db", node.volume_correction_db()}});
     }
     return json;
 }

@@ -84,6 +84,7 @@ void keep_measurements(Layout& written, const Layout& measured) {
         if (!node.speaker_gain_db) {
             node.speaker_gain_db = before->speaker_gain_db;
             node.too_quiet = before->too_quiet;
+            node.system_volume = before->system_volume;
         }
     }
 }

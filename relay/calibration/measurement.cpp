@@ -4,6 +4,7 @@
 #include "common/layout/layout_file.h"
 #include "relay/calibration/latencies.h"
 #include "relay/calibration/layout_merging.h"
+#include "relay/room/system_volume.h"
 
 namespace tutti {
 namespace {
@@ -102,6 +103,9 @@ Task<Measured> solve(Room& room, std::shared_ptr<Round> round, Measurement measu
             mark_absent(measured.layout, member.node->id(), *member.absence);
         } else {
             promises[member.node->id()] = {member.collected, member.status.device(), member.status.stream()};
+            if (LayoutNode* node = measured.layout.find(member.node->id()); node != nullptr && node->speaker_gain_db) {
+                node->system_volume = system_volume_of(member.status.system());
+            }
         }
     }
     measure_latencies(measured.layout, promises, measurement.reference);

@@ -4,6 +4,7 @@
 #include "common/base/text.h"
 #include "common/cli/program.h"
 #include "common/wire/points.h"
+#include "relay/room/system_volume.h"
 
 namespace tutti {
 namespace {
@@ -25,7 +26,7 @@ double trim(const Layout& layout, const LayoutNode& place) {
 
 const char* state_of(const Client* node, const LayoutNode* place, const std::function<bool(const Client&)>& renewing) {
     if (node == nullptr || !node->online()) {
-        return "offline";
+        return node != nullptr && node->status.paused() ? "paused" : "offline";
     }
     if (!node->status.in_time()) {
         return "syncing";
@@ -47,6 +48,7 @@ const char* state_of(const Client* node, const LayoutNode* place, const std::fun
 Room::Room(Loop& loop, const std::filesystem::path& state_dir)
     : loop_(loop),
       clock_(loop),
+      machines_(loop, roster_, state_dir / "machines.json"),
       volumes_(loop, state_dir / "volumes.json"),
       labels_(loop, state_dir / "labels.json"),
       store_(state_dir / "layouts"),
@@ -69,10 +71,11 @@ void Room::replace_layout(Layout layout, std::function<void(std::exception_ptr)>
         },
         [this, result, done = std::move(done)](const std::exception_ptr& error) {
             if (!error) {
-                stored_ = *result;
-                for (const ClientPtr& node : roster_.with_role(v1::ROLE_NODE)) {
-                    tune(*node);
+                if (const auto before = std::exchange(stored_, *result)) {
+                    moves_.note(before->layout, stored_->layout, loop_.now());
                 }
+                update_common_change();
+                tune_all();
                 changed();
             }
             done(error);
@@ -88,16 +91,21 @@ void Room::note_status(Client& node, const v1::NodeStatus& status) {
                     "A node's device and stream have names of at most {} bytes, and its times are numbers.",
                     kLongestName);
     }
+    check_system(status.system());
     const v1::NodeStatus before = std::exchange(node.status, status);
+    const bool same_system = status.system().SerializeAsString() == before.system().SerializeAsString();
     const double lead_s = std::clamp(status.card_lead_s(), 0.0, kLongestCardLeadS);
     const bool same_lead = std::abs(lead_s - before.card_lead_s()) < 0.003;
     node.status.set_card_lead_s(same_lead ? before.card_lead_s() : lead_s);
     const bool same_jitter = std::abs(status.jitter_s() - node.announced_jitter_s) < 0.02 + 0.1 * status.jitter_s();
     node.announced_jitter_s = same_jitter ? node.announced_jitter_s : status.jitter_s();
-    if (status.stream() != before.stream()) {
+    if (!same_system && update_common_change()) {
+        tune_all();
+    } else if (!same_system || status.stream() != before.stream()) {
         tune(node);
     }
-    if (!same_lead || !same_jitter || status.in_time() != before.in_time() || status.stream() != before.stream()) {
+    if (!same_system || !same_lead || !same_jitter || status.in_time() != before.in_time() ||
+        status.stream() != before.stream()) {
         changed();
     }
 }
@@ -137,9 +145,7 @@ void Room::set_volume(const v1::SetVolume& change, KeptRecord::Done stored) {
         require_known(change.node());
     }
     volumes_.set(change, std::move(stored));
-    for (const ClientPtr& node : roster_.with_role(v1::ROLE_NODE)) {
-        tune(*node);
-    }
+    tune_all();
     changed();
 }
 
@@ -168,12 +174,53 @@ double Room::slowest_lead_s() const {
     return slowest_s;
 }
 
+double Room::correction_db(const Client& node) const {
+    const auto change_db = volume_change_db(place_of(node.id()), node.status.system());
+    return change_db ? common_change_db_ - *change_db : 0;
+}
+
+double Room::due_gain(const Client& node) const {
+    const LayoutNode* place = place_of(node.id());
+    return volumes_.gain(node.id()) * (place != nullptr ? trim(stored_->layout, *place) : 1) *
+           amplitude_from_db(correction_db(node));
+}
+
+const char* Room::why_silent(const Client& node) const {
+    if (volumes_.of_node(node.id()).muted() || node.status.system().output().muted()) {
+        return "muted";
+    }
+    if (is_rerouted(place_of(node.id()), node.status.system())) {
+        return "rerouted";
+    }
+    return correction_db(node) > 0 && db_from_amplitude(due_gain(node)) > kMostShortfallDb ? "too_quiet" : nullptr;
+}
+
+bool Room::update_common_change() {
+    std::vector<double> changes_db;
+    for (const ClientPtr& node : roster_.with_role(v1::ROLE_NODE)) {
+        if (const auto change_db = volume_change_db(place_of(node->id()), node->status.system())) {
+            changes_db.push_back(*change_db);
+        }
+    }
+    const double before_db = std::exchange(common_change_db_, common_change_db(std::move(changes_db)));
+    return before_db != common_change_db_;
+}
+
+void Room::tune_all() const {
+    for (const ClientPtr& node : roster_.with_role(v1::ROLE_NODE)) {
+        tune(*node);
+    }
+}
+
 void Room::tune(const Client& node) const {
     const LayoutNode* place = place_of(node.id());
     v1::Message message;
     message.mutable_tuning()->set_output_latency_s(output_latency_s(place));
-    message.mutable_tuning()->set_gain(volumes_.gain(node.id()) *
-                                       (place != nullptr ? trim(stored_->layout, *place) : 1));
+    // Headphones must not get a level that was meant for a room.
+    message.mutable_tuning()->set_gain(is_rerouted(place, node.status.system()) ? 0 : std::min(due_gain(node), 1.0));
+    if (machines_.is_clone(node.id())) {
+        message.mutable_tuning()->set_id(node.id());
+    }
     node.control->send(message);
 }
 
@@ -184,10 +231,11 @@ void Room::describe(const std::string& id, const Client* node, v1::RoomState::No
     row.set_state(state_of(node, place, renewing_));
     row.set_playable(row.state() == "ready" || row.state() == "unverified");
     *row.mutable_volume() = volumes_.of_node(id);
-    if (row.playable() && row.volume().muted()) {
-        row.set_state("muted");
+    if (const char* cause = row.playable() && node != nullptr ? why_silent(*node) : nullptr) {
+        row.set_state(cause);
         row.set_playable(false);
     }
+    row.set_moved_m(moves_.moved_m(id, loop_.now()));
     if (place != nullptr && place->position_m) {
         *row.mutable_position() = to_message(*place->position_m);
         if (place->position_error_m) {
@@ -201,6 +249,8 @@ void Room::describe(const std::string& id, const Client* node, v1::RoomState::No
         row.set_address(node->address);
         row.set_version(node->version);
         row.set_protocol(node->protocol);
+        row.set_volume_correction_db(correction_db(*node));
+        row.set_limit_db(node->identity.limit_db());
     }
 }
 
@@ -227,6 +277,9 @@ v1::Message Room::state() const {
     state.set_rounds_held(rounds_held());
     state.set_storage_trouble(printable(disk().trouble));
     state.set_version(version());
+    for (v1::Namesake& namesake : machines_.namesakes()) {
+        *state.add_namesakes() = std::move(namesake);
+    }
     return message;
 }
 

@@ -3,6 +3,8 @@
 #include "relay/room/disk_watch.h"
 #include "relay/room/labels.h"
 #include "relay/room/layout_store.h"
+#include "relay/room/machines.h"
+#include "relay/room/moves.h"
 #include "relay/room/room_clock.h"
 #include "relay/room/roster.h"
 #include "relay/room/tally.h"
@@ -19,6 +21,7 @@ public:
     [[nodiscard]] Loop& loop() const { return loop_; }
     [[nodiscard]] RoomClock& clock() { return clock_; }
     [[nodiscard]] Roster& roster() { return roster_; }
+    [[nodiscard]] Machines& machines() { return machines_; }
     [[nodiscard]] Tally& tally() { return tally_; }
     [[nodiscard]] const LayoutStore& layouts() const { return store_; }
     [[nodiscard]] const DiskWatch::Finding& disk() const { return disk_.finding(); }
@@ -54,11 +57,23 @@ private:
     void require_known(const std::string& id) const;
     [[nodiscard]] double lead_s(const Client& node) const;
     void describe(const std::string& id, const Client* node, v1::RoomState::Node& row) const;
+    /// What makes up for a change of the node's system volume.
+    [[nodiscard]] double correction_db(const Client& node) const;
+    /// The gain that would give the node its due level. It may be above 1.
+    [[nodiscard]] double due_gain(const Client& node) const;
+    /// Why a node that is in step is panned out, as its state; or null.
+    [[nodiscard]] const char* why_silent(const Client& node) const;
+    /// True if the common change of the system volumes is a new one.
+    bool update_common_change();
     void tune(const Client& node) const;
+    void tune_all() const;
 
     Loop& loop_;
     RoomClock clock_;
     Roster roster_;
+    Machines machines_;
+    Moves moves_;
+    double common_change_db_ = 0;
     Volumes volumes_;
     Labels labels_;
     LayoutStore store_;

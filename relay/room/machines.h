@@ -1,0 +1,53 @@
+#pragma once
+
+#include <list>
+
+#include "proto/tutti/v1/records.pb.h"
+#include "relay/room/kept_record.h"
+#include "relay/room/roster.h"
+
+namespace tutti {
+
+/// Which machine has which id. A node's id is its name, unless it is a clone of one that has that id.
+///
+/// A disk image carries the name and the key, but not the hardware. So the same key on other hardware is a clone, and
+/// the same hardware with another key has been re-imaged.
+class Machines {
+public:
+    /// Waits for the disk.
+    Machines(Loop& loop, const Roster& roster, const std::filesystem::path& file);
+
+    /// The id under which a node joins. Throws `bad_name`, `bad_request` or `name_taken`.
+    std::string identify(const v1::NodeIdentity& node, const std::string& address);
+
+    [[nodiscard]] bool is_clone(const std::string& id) const;
+    /// Those that were turned away within the last minute.
+    [[nodiscard]] std::vector<v1::Namesake> namesakes() const;
+
+private:
+    struct Machine {
+        v1::MachineStore::Entry entry;
+        std::uint64_t run = 0;
+        /// Runs that lost this id to another while they were online. One that comes back was no restart, but a clone.
+        std::vector<std::uint64_t> displaced;
+    };
+    struct Refusal {
+        v1::Namesake namesake;
+        HostTime at;
+    };
+    using Place = std::list<Machine>::iterator;
+
+    [[nodiscard]] Place recognise(const Machine& newcomer);
+    [[nodiscard]] std::string id_for(const Machine& stranger) const;
+    [[nodiscard]] bool is_known(const std::string& id) const;
+    [[noreturn]] void refuse(const std::string& id, const std::string& address);
+    void store();
+
+    Loop& loop_;
+    const Roster& roster_;
+    std::shared_ptr<KeptRecord> record_;
+    std::list<Machine> machines_;  ///< The one that joined last is last.
+    std::list<Refusal> refusals_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <map>
+
+#include "common/layout/layout.h"
+#include "common/time/times.h"
+
+namespace tutti {
+
+/// Remembers for an hour which nodes a round found away from their old places.
+class Moves {
+public:
+    void note(const Layout& before, const Layout& after, HostTime now);
+    /// 0 if the node has not moved.
+    [[nodiscard]] double moved_m(const std::string& id, HostTime now) const;
+
+private:
+    struct Move {
+        double distance_m;
+        HostTime at;
+    };
+
+    std::map<std::string, Move> moves_;
+};
+
+}  // namespace tutti

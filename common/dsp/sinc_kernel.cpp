@@ -5,21 +5,13 @@
 #include <cstdint>
 #include <numbers>
 
-// The loader picks the AVX2 copy where the processor has it. ThreadSanitizer cannot start with such a choice.
-#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define TUTTI_WIDEST_VECTORS __attribute__((target_clones("arch=x86-64-v3", "default")))
-#else
-#define TUTTI_WIDEST_VECTORS
-#endif
+#include "common/dsp/lanes.h"
 
 namespace tutti {
 namespace {
 
 /// With a straight line between neighbouring phases, this leaves an error of -115 dB at 10 kHz.
 constexpr int kPhases = 256;
-constexpr int kLanes = 8;
-
-using Lanes = float __attribute__((vector_size(kLanes * sizeof(float)), aligned(4), may_alias));
 
 double bessel_i0(double x) {
     double sum = 1;

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+namespace tutti::itm {
+
+/// The RMS of a signal about its mean, so that a converter's offset does not count as sound.
+class Spread {
+public:
+    /// It forgets with a time constant of `memory` frames.
+    explicit Spread(double memory = HUGE_VAL) : memory_(memory) {}
+
+    void add(std::span<const float> samples) {
+        double sum = 0;
+        double squares = 0;
+        for (const double sample : samples) {
+            sum += sample;
+            squares += sample * sample;
+        }
+        const auto frames = static_cast<double>(samples.size());
+        const double kept = std::exp(-frames / memory_);
+        frames_ = kept * frames_ + frames;
+        sum_ = kept * sum_ + sum;
+        squares_ = kept * squares_ + squares;
+    }
+
+    /// Takes in another stretch of the same signal.
+    Spread& operator+=(const Spread& other) {
+        frames_ += other.frames_;
+        sum_ += other.sum_;
+        squares_ += other.squares_;
+        return *this;
+    }
+
+    [[nodiscard]] double frames() const { return frames_; }
+    [[nodiscard]] double rms() const {
+        return frames_ > 0 ? std::sqrt(std::max(squares_ - sum_ * sum_ / frames_, 0.0) / frames_) : 0;
+    }
+
+private:
+    double memory_;
+    double frames_ = 0;
+    double sum_ = 0;
+    double squares_ = 0;
+};
+
+}  // namespace tutti::itm

@@ -13,7 +13,8 @@ namespace {
 void run(Context& context, int argc, char** argv) {
     Arguments arguments("tutti", "Turns a room of laptops into one speaker array.");
     add_relay_flags(arguments, context.relay, "operator");
-    arguments.flag("--json", context.json, "Print one JSON document");
+    arguments.flag("--json", context.json, "Print one JSON document").call_only();
+    arguments.configure("tutti.toml");
 
     commands::demo(arguments, context);
     commands::nodes(arguments, context);

@@ -7,13 +7,15 @@
 #include "common/base/text.h"
 #include "common/card/portaudio_host.h"
 #include "common/cli/daemon.h"
+#include "common/cli/machine_paths.h"
 #include "common/cli/program.h"
 #include "common/net/real_loop.h"
+#include "common/net/service.h"
 #include "common/net/tls.h"
+#include "common/trust/machine_key.h"
 #include "common/wire/recording_chunk.h"
 #include "node/device/portaudio_device.h"
 #include "node/device/simulated_device.h"
-#include "node/session/machine_key.h"
 #include "node/session/node.h"
 
 namespace tutti {
@@ -37,7 +39,12 @@ void declare(Arguments& arguments, Flags& flags) {
     add_relay_flags(arguments, flags.relay, "node");
     arguments.add("--name", flags.name, "This node's id in the room").value_name("ID");
     arguments.add("--state-dir", flags.state_dir, "Where the node keeps its key");
-    arguments.flag("--list-devices", flags.list_devices, "Show the sound devices, and exit");
+    arguments.after_parsing([&arguments, &flags] {
+        if (flags.relay.set_up && arguments.origin("--state-dir") == Origin::kDefault) {
+            flags.state_dir = node_state_folder();
+        }
+    });
+    arguments.flag("--list-devices", flags.list_devices, "Show the sound devices, and exit").call_only();
     arguments.add("--device", flags.card.output, "The sound device: its name, a part of it, or its number")
         .value_name("NAME");
     arguments.add("--input-device", flags.card.input, "The microphone, if it is another device").value_name("NAME");
@@ -118,6 +125,7 @@ void serve(const Flags& flags) {
     const bool simulated = !flags.simulation.folder.empty();
     RealLoop loop(simulated ? simulated_host_clock(simulation_of(flags)) : HostClock());
     loop.catch_signals();
+    const Timer watchdog = report_to_systemd(loop, "Running as " + flags.name);
     const auto open_device = [&] {
         return simulated ? open_simulated_device(simulation_of(flags)) : open_portaudio_device(flags.card);
     };

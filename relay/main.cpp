@@ -2,9 +2,11 @@
 
 #include "common/base/files.h"
 #include "common/cli/daemon.h"
+#include "common/cli/machine_paths.h"
 #include "common/cli/program.h"
 #include "common/discovery/announcer.h"
 #include "common/net/real_loop.h"
+#include "common/net/service.h"
 #include "common/net/tls.h"
 #include "relay/status/pages.h"
 
@@ -29,28 +31,72 @@ void note_address(const std::filesystem::path& file, const Address& address) {
     }
 }
 
-void serve(const std::string& room, const Address& address, const std::optional<std::string>& metrics,
-           const std::filesystem::path& state_dir, const Upkeep& upkeep) {
+struct Flags {
+    std::string room = host_name();
+    std::string listen = fmt::format(":{}", kDefaultPort);
+    std::filesystem::path state_dir = default_state_dir("relay");
+    std::string metrics;
+    bool manual = false;
+    double resync_s = 0;
+    bool prepare = false;
+};
+
+void declare(Arguments& arguments, Flags& flags) {
+    arguments.add("--room", flags.room, "The room's name. One that was set up here has its own port and state")
+        .value_name("NAME")
+        .call_only();
+    arguments.add("--listen", flags.listen, "No host is every address; port 0 is a free one").value_name("HOST:PORT");
+    arguments.add("--state-dir", flags.state_dir, "Where the key, the tokens and the layouts are kept");
+    arguments.add("--metrics", flags.metrics, "Serve /metrics and /health here, to anyone who can reach it")
+        .value_name("HOST:PORT");
+    arguments.flag("--manual", flags.manual, "Beep only when an operator asks, and not when a node joins or restarts");
+    arguments.add("--resync", flags.resync_s, "Check each node's latency by ear this often; 0 is never")
+        .value_name("SECONDS")
+        .range(0, 86400);
+    arguments.flag("--prepare", flags.prepare, "Only write the key and the tokens that are missing").call_only();
+
+    const auto is_set_up = [&arguments, &flags] {
+        std::error_code ignored;
+        return arguments.origin("--room") == Origin::kFlag &&
+               std::filesystem::exists(room_config_file(flags.room), ignored);
+    };
+    arguments.configure_further([is_set_up, &flags] { return is_set_up() ? room_config_file(flags.room) : ""; },
+                                {"address"});
+    arguments.after_parsing([is_set_up, &arguments, &flags] {
+        if (is_set_up() && arguments.origin("--state-dir") < Origin::kEnvironment) {
+            flags.state_dir = room_state_folder(flags.room);
+        }
+    });
+}
+
+void serve(const Flags& flags) {
+    const Address address = parse_address(flags.listen);
+    const std::filesystem::path& state_dir = flags.state_dir;
     allow_many_connections();
     make_folder(state_dir, Readers::kOwner);
     const Descriptor lock = lock_file(state_dir / "relay.lock");
+    if (flags.prepare) {
+        const Credentials written(state_dir);
+        return;
+    }
     RealLoop loop;
     loop.catch_signals();
     TlsListener listener(loop, address);  // first, so that whoever sees the tokens can connect
     Credentials credentials(state_dir);
-    Relay relay(loop, credentials, state_dir, upkeep);
+    Relay relay(loop, credentials, state_dir, {.automatic = !flags.manual, .resync_s = flags.resync_s});
     listener.accept(credentials.key(),
                     [&relay](std::shared_ptr<Connection> connection) { relay.accept(std::move(connection)); });
     std::optional<StatusServer> status;
-    if (metrics) {
-        status.emplace(loop, parse_address(*metrics), "--metrics",
+    if (!flags.metrics.empty()) {
+        status.emplace(loop, parse_address(flags.metrics), "--metrics",
                        [&relay](std::string_view path) { return status_page(relay, path); });
         log::info("Serving http://{0}/metrics and http://{0}/health", status->address().text());
     }
-    const auto announcement = announce_room(room, credentials.key().pin(), listener.address());
+    const auto announcement = announce_room(flags.room, credentials.key().pin(), listener.address());
     note_address(state_dir / "address", listener.address());
     log::info("Listening on {}, with its state in {}", listener.address().text(), state_dir.string());
 
+    const Timer watchdog = report_to_systemd(loop, "Listening on " + listener.address().text());
     const Timer wake = loop.every(250ms, [&relay, sleep = SleepWatch()]() mutable {
         if (std::exchange(sleep, {}).slept()) {
             relay.begin_timeline();
@@ -65,24 +111,11 @@ void serve(const std::string& room, const Address& address, const std::optional<
 int main(int argc, char** argv) {
     using namespace tutti;
     return run_program("tutti-relay", [&] {
-        std::string listen = fmt::format(":{}", kDefaultPort);
-        std::filesystem::path state_dir = default_state_dir("relay");
+        Flags flags;
         Arguments arguments("tutti-relay", "Keeps one room's time and layout, and routes its sound.");
-        arguments.add("--listen", listen, "No host is every address; port 0 is a free one").value_name("HOST:PORT");
-        arguments.add("--state-dir", state_dir, "Where the key, the tokens and the layouts are kept");
-        std::string room = host_name();
-        arguments.add("--room", room, "The room's name, which is announced by mDNS").value_name("NAME");
-        std::optional<std::string> metrics;
-        arguments.add("--metrics", metrics, "Serve /metrics and /health here, to anyone who can reach it")
-            .value_name("HOST:PORT");
-        bool manual = false;
-        arguments.flag("--manual", manual, "Beep only when an operator asks, and not when a node joins or restarts");
-        double resync_s = 0;
-        arguments.add("--resync", resync_s, "Check each node's latency by ear this often; 0 is never")
-            .value_name("SECONDS")
-            .range(0, 86400);
+        declare(arguments, flags);
         if (start_daemon(arguments, "tutti-relay", argc, argv)) {
-            serve(room, parse_address(listen), metrics, state_dir, {.automatic = !manual, .resync_s = resync_s});
+            serve(flags);
         }
     });
 }

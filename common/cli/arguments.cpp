@@ -3,14 +3,28 @@
 #include <cmath>
 #include <iostream>
 #include <limits>
+#include <map>
 
 #include <CLI/CLI.hpp>
 
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/cli/config_file.h"
+#include "common/cli/machine_paths.h"
+#include "common/cli/manual.h"
 #include "common/cli/program.h"
 
 namespace tutti {
+
+/// What CLI11 does not keep of an option.
+struct OptionNotes {
+    std::string variable;
+    std::vector<std::string> choices;
+    bool is_path = false;
+    bool call_only = false;
+    Origin origin = Origin::kDefault;
+};
+
 namespace {
 
 /// How one type of value is named, read and shown. CLI11's own conversions take `nan`, and read `010` as octal.
@@ -62,7 +76,121 @@ std::string call_so_far(const CLI::App& app) {
     return chosen.empty() ? app.get_name() : app.get_name() + " " + call_so_far(*chosen.front());
 }
 
+bool is_flag(const CLI::Option& option) {
+    return option.get_expected_min() == 0;
+}
+
+/// Gives an option a value as if it stood in the call. Throws `CLI::ParseError`.
+void give(CLI::Option& option, const std::string& text) {
+    option.add_result(text)->run_callback();
+}
+
 }  // namespace
+
+/// One program's commands and options, and all that gives them values besides the call.
+struct Arguments::Shared {
+    Shared(const std::string& program, const std::string& description) : root(description, program) {}
+
+    /// Empty for an option that no config file may give.
+    [[nodiscard]] std::string key_of(const CLI::Option* option) const {
+        const auto found = notes.find(option);
+        const std::vector<const CLI::Option*> own = root.get_options();
+        const bool settable = !config_name.empty() && found != notes.end() && !found->second.call_only &&
+                              !option->get_lnames().empty() && std::ranges::count(own, option) > 0;
+        return settable ? option->get_lnames().front() : "";
+    }
+
+    [[nodiscard]] std::string variable_of(const CLI::Option* option) const {
+        const auto found = notes.find(option);
+        if (found != notes.end() && !found->second.variable.empty()) {
+            return found->second.variable;
+        }
+        return key_of(option).empty() ? "" : variable_name(root.get_name(), key_of(option));
+    }
+
+    void read_environment(CLI::App& app) {
+        for (CLI::Option* option : app.get_options()) {
+            const std::string variable = variable_of(option);
+            const char* value = variable.empty() ? nullptr : std::getenv(variable.c_str());
+            if (option->count() > 0) {
+                notes[option].origin = Origin::kFlag;
+            } else if (value != nullptr && *value != '\0') {
+                notes[option].origin = Origin::kEnvironment;
+                try {
+                    give(*option, value);
+                } catch (const CLI::ParseError& error) {
+                    throw Error(kUsage, "The variable {} is wrong. {}.", variable, error.what());
+                }
+            }
+        }
+        for (CLI::App* command : app.get_subcommands()) {
+            read_environment(*command);
+        }
+    }
+
+    /// An option keeps the value that it has, so the file that overrides comes first.
+    void read_file(const std::filesystem::path& file, std::vector<std::string> keys) {
+        std::map<std::string, CLI::Option*> options;
+        for (CLI::Option* option : root.get_options()) {
+            if (!key_of(option).empty()) {
+                options[keys.emplace_back(key_of(option))] = option;
+            }
+        }
+        for (const Setting& setting : read_config(file, keys)) {
+            const auto found = options.find(setting.key);
+            if (found == options.end() || notes[found->second].origin != Origin::kDefault) {
+                continue;
+            }
+            OptionNotes& noted = notes[found->second];
+            noted.origin = Origin::kFile;
+            if (is_flag(*found->second) && setting.value != "true" && setting.value != "false") {
+                throw setting.error(setting.key + " must be true or false");
+            }
+            try {
+                give(*found->second, noted.is_path ? (file.parent_path() / setting.value).string() : setting.value);
+            } catch (const CLI::ParseError& error) {
+                throw setting.error(error.what());
+            }
+        }
+    }
+
+    void read_files() {
+        if (const auto file = further_file ? further_file() : ""; !file.empty()) {
+            read_file(file, other_keys);
+        }
+        for (const auto& file : config_file ? std::vector{*config_file} : config_files(config_name)) {
+            read_file(file, {});
+        }
+    }
+
+    [[nodiscard]] CommandOutline outline(const CLI::App& app) const {
+        CommandOutline command{app.get_name(), app.get_description()};
+        for (const CLI::Option* option : app.get_options()) {
+            const OptionNotes noted = notes.contains(option) ? notes.at(option) : OptionNotes();
+            command.options.push_back({.name = option->get_name(),
+                                       .value_name = is_flag(*option) ? "" : option->get_type_name(),
+                                       .help = option->get_description(),
+                                       .by_default = option->get_default_str(),
+                                       .key = key_of(option),
+                                       .variable = variable_of(option),
+                                       .choices = noted.choices});
+        }
+        for (const CLI::App* below : app.get_subcommands(nullptr)) {
+            command.commands.push_back(outline(*below));
+        }
+        return command;
+    }
+
+    CLI::App root;
+    std::map<const CLI::Option*, OptionNotes> notes;
+    std::string config_name;
+    std::optional<std::filesystem::path> config_file;
+    std::function<std::filesystem::path()> further_file;
+    std::vector<std::string> other_keys;
+    bool runs_by_itself = false;
+    std::vector<std::function<void()>> steps;
+    std::vector<std::function<void()>> commands;  ///< Those that the call chose.
+};
 
 Option Option::required() {
     option_->required()->default_str("");
@@ -70,6 +198,7 @@ Option Option::required() {
 }
 
 Option Option::one_of(const std::vector<std::string>& choices) {
+    notes_->choices = choices;
     option_->type_name(joined(choices, "|"))->transform([choices](const std::string& text) {
         std::string choice = lower_case(text);
         if (std::find(choices.begin(), choices.end(), choice) == choices.end()) {
@@ -90,7 +219,12 @@ Option Option::range(double lowest, double highest) {
 }
 
 Option Option::env(const std::string& variable) {
-    option_->envname(variable);
+    notes_->variable = variable;
+    return *this;
+}
+
+Option Option::call_only() {
+    notes_->call_only = true;
     return *this;
 }
 
@@ -105,11 +239,15 @@ Option Option::several() {
 }
 
 Arguments::Arguments(const std::string& program, const std::string& description)
-    : app_(std::make_shared<CLI::App>(description, program)) {
+    : shared_(std::make_shared<Shared>(program, description)), app_(&shared_->root) {
     app_->set_version_flag("--version", program + " " + version());
     app_->get_formatter()->column_width(36);
     app_->get_formatter()->label("SUBCOMMAND", "COMMAND");
     app_->group("Commands");
+}
+
+Option Arguments::note(CLI::Option* option, bool is_path) {
+    return {option, &(shared_->notes[option] = {.is_path = is_path})};
 }
 
 template <typename T>
@@ -118,7 +256,8 @@ Option Arguments::add(const std::string& name, T& value, const std::string& help
         value = Kind<T>::read(name, texts.back());
         return true;
     };
-    return Option(app_->add_option(name, store, help)->type_name(Kind<T>::kName)->default_str(Kind<T>::show(value)));
+    return note(app_->add_option(name, store, help)->type_name(Kind<T>::kName)->default_str(Kind<T>::show(value)),
+                std::string_view(Kind<T>::kName) == "PATH");
 }
 
 template Option Arguments::add(const std::string&, int&, const std::string&);
@@ -136,24 +275,47 @@ Option Arguments::add_each(const std::string& name, std::vector<std::string>& va
         values = texts;
         return true;
     };
-    return Option(app_->add_option(name, store, help)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll));
+    return note(app_->add_option(name, store, help)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll));
 }
 
 Option Arguments::flag(const std::string& name, bool& value, const std::string& help) {
-    return Option(app_->add_flag_callback(
+    return note(app_->add_flag_callback(
         name, [&value] { value = true; }, help));
 }
 
 Arguments Arguments::command(const std::string& name, const std::string& description, std::function<void()> run) {
     Arguments arguments = group(name, description);
-    arguments.app_->final_callback(std::move(run));
+    arguments.app_->final_callback([shared = shared_.get(), run = std::move(run)] { shared->commands.push_back(run); });
     return arguments;
 }
 
 Arguments Arguments::group(const std::string& name, const std::string& description) {
     app_->require_subcommand(0, 1);
-    CLI::App* command = app_->add_subcommand(name, description)->fallthrough();
-    return Arguments(std::shared_ptr<CLI::App>(app_, command));
+    return {shared_, app_->add_subcommand(name, description)->fallthrough()->footer("")};
+}
+
+void Arguments::configure(const std::string& name) {
+    shared_->config_name = name;
+    add("--config", shared_->config_file, "Read this file in place of the usual " + name).call_only();
+    app_->footer(fmt::format("Flags override the environment, which overrides {}. See `man {}`.",
+                             (system_config_folder() / name).string(), app_->get_name()));
+}
+
+void Arguments::configure_further(std::function<std::filesystem::path()> file, std::vector<std::string> other_keys) {
+    shared_->further_file = std::move(file);
+    shared_->other_keys = std::move(other_keys);
+}
+
+void Arguments::needs_no_command() {
+    shared_->runs_by_itself = true;
+}
+
+void Arguments::after_parsing(std::function<void()> step) {
+    shared_->steps.push_back(std::move(step));
+}
+
+Origin Arguments::origin(const std::string& name) const {
+    return shared_->notes.at(shared_->root.get_option(name)).origin;
 }
 
 bool Arguments::parse(int argc, const char* const* argv) {
@@ -161,13 +323,18 @@ bool Arguments::parse(int argc, const char* const* argv) {
         std::cout << app_->help();
         return false;
     }
+    if (argc >= 2 && std::string_view(argv[1]).starts_with("__")) {
+        std::cout << describe(shared_->outline(*app_), shared_->config_name, {argv + 1, argv + argc});
+        return false;
+    }
     try {
         app_->parse(argc, argv);
-        const CLI::App* last = app_.get();
+        const CLI::App* last = app_;
         while (!last->get_subcommands().empty()) {
             last = last->get_subcommands().front();
         }
-        if (!last->get_subcommands(nullptr).empty()) {
+        if (!last->get_subcommands(nullptr).empty() && shared_->commands.empty() &&
+            (last != app_ || !shared_->runs_by_itself)) {
             throw CLI::RequiredError("A command");
         }
     } catch (const CLI::Success& success) {
@@ -178,6 +345,13 @@ bool Arguments::parse(int argc, const char* const* argv) {
                     joined(app_->remaining(true), " "), call_so_far(*app_));
     } catch (const CLI::ParseError& error) {
         throw Error(kUsage, "{}. See `{} --help`.", error.what(), call_so_far(*app_));
+    }
+    shared_->read_environment(*app_);
+    shared_->read_files();
+    for (const auto& steps : {shared_->steps, shared_->commands}) {
+        for (const std::function<void()>& step : steps) {
+            step();
+        }
     }
     return true;
 }

@@ -14,23 +14,31 @@ class Option;
 
 namespace tutti {
 
+struct OptionNotes;
+
+/// Where an option's value came from. A later one overrides an earlier one.
+enum class Origin { kDefault, kFile, kEnvironment, kFlag };
+
 /// Refines the option that `Arguments::add` just declared.
 class Option {
 public:
-    explicit Option(CLI::Option* option) : option_(option) {}
+    Option(CLI::Option* option, OptionNotes* notes) : option_(option), notes_(notes) {}
 
     Option required();
     Option one_of(const std::vector<std::string>& choices);
+    /// For `add_each`: it also takes all the words up to the next option.
+    Option several();
     Option range(double lowest, double highest);
     /// The environment variable that is read when the flag is absent.
     Option env(const std::string& variable);
     /// The word for the value in `--help`.
     Option value_name(const std::string& name);
-    /// For `add_each`: it also takes all the words up to the next option.
-    Option several();
+    /// Only the call may give it, and no config file or variable: for an action such as `--list-devices`.
+    Option call_only();
 
 private:
     CLI::Option* option_;
+    OptionNotes* notes_;
 };
 
 /// The flags of a program or of one command. It fronts CLI11, whose header would add ten seconds to every file.
@@ -51,13 +59,31 @@ public:
     /// A word that needs one of its own commands after it.
     Arguments group(const std::string& name, const std::string& description);
 
-    /// False if the call only asked for help or the version, which is then printed. Throws `usage`.
+    /// Adds `--config`, and lets config files and variables named `PROGRAM_OPTION` give the program's own options.
+    /// `name` is the file's, in the system's and the user's config folder.
+    void configure(const std::string& name);
+    /// One more file, which overrides those. It is chosen once the flags and variables are known, and may be empty.
+    /// `other_keys` may stand in it, for other readers.
+    void configure_further(std::function<std::filesystem::path()> file, std::vector<std::string> other_keys);
+    /// For a program that has commands, and a job of its own when none is given.
+    void needs_no_command();
+    /// `step` runs once every option has its value, and before the command.
+    void after_parsing(std::function<void()> step);
+    /// Of one of the program's own options, after parsing.
+    [[nodiscard]] Origin origin(const std::string& name) const;
+
+    /// False if the call only asked for help or the version, which is then printed. Throws `usage` or `bad_config`.
     bool parse(int argc, const char* const* argv);
 
 private:
-    explicit Arguments(std::shared_ptr<CLI::App> app) : app_(std::move(app)) {}
+    struct Shared;
 
-    std::shared_ptr<CLI::App> app_;
+    Arguments(std::shared_ptr<Shared> shared, CLI::App* app) : shared_(std::move(shared)), app_(app) {}
+
+    Option note(CLI::Option* option, bool is_path = false);
+
+    std::shared_ptr<Shared> shared_;
+    CLI::App* app_;
 };
 
 }  // namespace tutti

@@ -6,42 +6,75 @@
 
 #include <unistd.h>
 
+#include "common/base/text.h"
+#include "common/cli/known_rooms.h"
+#include "common/cli/machine_paths.h"
+#include "common/trust/join_code.h"
+
 namespace tutti {
+namespace {
+
+void take_known_room(RelayFlags& flags) {
+    try {
+        const KnownRoom known = choose_room(flags.role, flags.named_room);
+        flags.room = known.name;
+        flags.token_file = known.token_file;
+        flags.address = flags.address.empty() ? known.address : flags.address;
+        flags.set_up = true;
+    } catch (const Error& error) {
+        flags.why_no_room = error.what();
+    }
+}
+
+void settle(const Arguments& arguments, RelayFlags& flags) {
+    // `--room` in the call outranks a token in the environment, as a variable does one in a file.
+    if (arguments.origin("--room") > arguments.origin("--token-file")) {
+        flags.token_file.clear();
+    }
+    if (arguments.origin("--room") > arguments.origin("--relay")) {
+        flags.address.clear();
+    }
+    if (flags.token_file.empty()) {
+        take_known_room(flags);
+    } else if (const auto code = join_code_in(flags.token_file); code) {
+        flags.room = code->room;
+        flags.address = flags.address.empty() ? joined(code->addresses, ",") : flags.address;
+    }
+}
+
+}  // namespace
 
 const std::filesystem::path& RelayFlags::required_token_file() const {
     if (token_file.empty()) {
-        throw Error(kUsage,
-                    "No token was given. Pass --token-file with {}.token from the relay's state folder, or set "
-                    "TUTTI_TOKEN_FILE.",
-                    role);
+        throw Error(kUsage, "{}", why_no_room);
     }
     return token_file;
 }
 
 void add_relay_flags(Arguments& arguments, RelayFlags& flags, const std::string& role) {
     flags.role = role;
+    arguments.add("--room", flags.named_room, "One of the rooms that were set up here")
+        .value_name("NAME")
+        .env("TUTTI_ROOM");
     arguments.add("--relay", flags.address, "The room's relay").value_name("HOST:PORT").env("TUTTI_RELAY");
-    arguments.add("--token-file", flags.token_file, "The relay's " + role + ".token").env("TUTTI_TOKEN_FILE");
+    arguments.add("--token-file", flags.token_file, "The relay's " + role + ".token, or a file with a join code")
+        .env("TUTTI_TOKEN_FILE");
+    arguments.after_parsing([&arguments, &flags] { settle(arguments, flags); });
 }
 
 bool start_daemon(Arguments& arguments, const std::string& program, int argc, const char* const* argv) {
     std::string level = "info";
     arguments.add("--log-level", level, "The least that is logged").one_of({"debug", "info", "warning", "error"});
+    arguments.configure(program.substr(program.find('-') + 1) + ".toml");
+    arguments.needs_no_command();
     const bool parsed = arguments.parse(argc, argv);
     log::start(program, level);
     return parsed;
 }
 
 std::filesystem::path default_state_dir(const std::string& part) {
-    const auto variable = [](const char* name) {
-        const char* value = std::getenv(name);
-        return std::filesystem::path(value == nullptr ? "" : value);
-    };
-    if (!variable("STATE_DIRECTORY").empty()) {
-        return variable("STATE_DIRECTORY");
-    }
-    const auto state = variable("XDG_STATE_HOME");
-    return (state.empty() ? variable("HOME") / ".local/state" : state) / "tutti" / part;
+    const std::filesystem::path given = path_variable("STATE_DIRECTORY");
+    return given.empty() ? user_state_folder() / part : given;
 }
 
 std::string host_name() {

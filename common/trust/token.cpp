@@ -3,6 +3,7 @@
 #include "common/base/error.h"
 #include "common/base/files.h"
 #include "common/base/text.h"
+#include "common/trust/join_code.h"
 
 namespace tutti {
 namespace {
@@ -31,6 +32,9 @@ std::string to_line(const Token& token) {
 }
 
 Token parse_token(std::string_view text, const std::string& origin) {
+    if (holds_join_code(text)) {
+        return parse_join_code(text, origin).token;
+    }
     const auto fields = split(token_line(text), ':');
     const auto version = parse_number(fields[0].substr(kPrefix.size()));
     if (version && *version > kVersion) {

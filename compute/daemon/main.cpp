@@ -1,5 +1,6 @@
 #include "common/cli/daemon.h"
 #include "common/cli/program.h"
+#include "common/net/service.h"
 #include "common/net/tls.h"
 #include "compute/daemon/worker.h"
 
@@ -12,6 +13,7 @@ void serve(const RelayFlags& relay) {
     loop.catch_signals();
     const auto dialer = make_tls_dialer(loop, relay.address, token.pin, Caller::kService);
     Worker worker(loop, *dialer, token);
+    const Timer watchdog = report_to_systemd(loop, "Working for the relay at " + dialer->address());
     loop.run_until([&] { return loop.interrupted() || worker.failure(); });
     worker.abandon();
     exit_soon(worker.failure());  // the relay gives a job in hand to another worker

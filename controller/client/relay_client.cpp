@@ -40,7 +40,10 @@ v1::Message RelayClient::ask(const v1::Message& request, Duration deadline) {
     wait_until([] { return true; });
     const auto reply = std::make_shared<std::optional<v1::Message>>();
     link_.control().request(request, deadline, [reply](const v1::Message& message) { *reply = message; });
-    wait_until([&reply] { return reply->has_value(); });
+    loop_.run_until([&] { return reply->has_value() || failure_ || loop_.interrupted(); });
+    if (!reply->has_value() || (*reply)->has_failure()) {  // an answer counts, even if the relay then drops this client
+        wait_until([] { return true; });
+    }
     if ((*reply)->has_failure()) {
         throw to_error((*reply)->failure());
     }

@@ -5,6 +5,7 @@
 #include "common/base/text.h"
 #include "common/geometry/extent.h"
 #include "common/layout/layout_file.h"
+#include "controller/commands/admin/admin.h"
 #include "controller/commands/commands.h"
 #include "controller/commands/node_names.h"
 #include "controller/commands/playing.h"
@@ -171,6 +172,8 @@ void layout(Arguments& arguments, Context& context) {
 
     command = group.command("set", "Use a layout that you wrote", [call, &context] { set(context, *call); });
     command.add("file", call->file, "JSON, or a table with id, x, y and perhaps z").required();
+
+    add_layout_history_commands(group, context);
 }
 
 }  // namespace tutti::commands

@@ -2,6 +2,8 @@
 
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "controller/client/relay_client.h"
+#include "controller/pan/place.h"
 
 namespace tutti {
 
@@ -11,7 +13,8 @@ std::optional<std::string> find_node(const v1::RoomState& room, const std::strin
         if (node.id() == name) {
             return name;
         }
-        if (lower_case(node.id()) == lower_case(name)) {
+        if (lower_case(node.id()) == lower_case(name) ||
+            (!name.empty() && lower_case(node.label()) == lower_case(name))) {
             alike.push_back(node.id());
         }
     }
@@ -24,6 +27,18 @@ std::string required_node(const v1::RoomState& room, const std::string& name, co
         throw Error("no_node", "{} names {}, which is no node of this room. See `tutti nodes`.", origin, name);
     }
     return *id;
+}
+
+Point place_in_room(const v1::RoomState& room, const std::string& text) {
+    try {
+        return resolve_place(text, layout_of(room));
+    } catch (const Error& error) {
+        const auto id = error.code() == kUsage ? find_node(room, text) : std::nullopt;
+        if (!id) {
+            throw;
+        }
+        return resolve_place(*id, layout_of(room));
+    }
 }
 
 }  // namespace tutti

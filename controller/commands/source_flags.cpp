@@ -9,7 +9,6 @@
 #include "controller/commands/node_names.h"
 #include "controller/commands/pan_flags.h"
 #include "controller/commands/playing.h"
-#include "controller/pan/place.h"
 #include "controller/playback/path_file.h"
 #include "controller/playback/start_time.h"
 
@@ -58,7 +57,7 @@ std::vector<Track> tracks_of(const SourceFlags& flags, v1::Source source, const 
     std::vector<Track> tracks;
     for (const std::string& place : flags.at.empty() ? std::vector<std::string>{"centre"} : flags.at) {
         v1::Source channel = source;
-        *channel.mutable_place() = to_message(resolve_place(place, layout_of(room)));
+        *channel.mutable_place() = to_message(place_in_room(room, place));
         if (source.panning().by_default() && !flags.at.empty() && is_named_place(place)) {
             channel.mutable_panning()->set_panner("wavefront");
         }

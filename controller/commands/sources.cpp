@@ -4,6 +4,7 @@
 #include "common/wire/points.h"
 #include "controller/client/relay_client.h"
 #include "controller/commands/commands.h"
+#include "controller/commands/node_names.h"
 #include "controller/commands/source_flags.h"
 #include "controller/pan/place.h"
 #include "controller/playback/path_file.h"
@@ -80,9 +81,10 @@ void move_source(const Context& context, const MoveCall& call) {
     v1::EditSource& edit = *request.mutable_edit_source();
     edit.set_id(call.source);
     edit.set_glide_s(call.glide_s);
-    const Layout layout = layout_of(relay.room());
+    const v1::RoomState room = relay.room();
+    const Layout layout = layout_of(room);
     if (call.at) {
-        *edit.mutable_place() = to_message(resolve_place(*call.at, layout));
+        *edit.mutable_place() = to_message(place_in_room(room, *call.at));
         edit.set_default_panner(is_named_place(*call.at) ? "wavefront" : "dbap");
     } else if (call.path) {
         *edit.mutable_path() = resolve_path(*call.path, layout, call.loop);

@@ -33,7 +33,7 @@ LocalRoom::~LocalRoom() {
 }
 
 void LocalRoom::start(const std::string& name, const std::string& program, Words words, const Words& more) {
-    words.insert(words.begin(), programs_ / program);
+    words.insert(words.begin(), {programs_ / program, "--config", "/dev/null"});  // the machine's is for real rooms
     words.insert(words.end(), more.begin(), more.end());
     const fs::path log = folder() / (name + ".log");
     processes_.erase(name);

@@ -1,3 +1,3 @@
 tutti_library(tutti_node_session
-    SOURCES card.cpp machine_key.cpp microphone_watch.cpp node.cpp recording.cpp recording_allowance.cpp voices.cpp
+    SOURCES card.cpp microphone_watch.cpp node.cpp recording.cpp recording_allowance.cpp voices.cpp
     LINKS tutti_node_core tutti_transfer tutti_fft)

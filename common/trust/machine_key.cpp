@@ -1,4 +1,4 @@
-#include "node/session/machine_key.h"
+#include "common/trust/machine_key.h"
 
 #include "common/base/error.h"
 #include "common/base/files.h"

@@ -1,0 +1,144 @@
+#include "common/cli/known_rooms.h"
+
+#include <algorithm>
+#include <set>
+
+#include <unistd.h>
+
+#include "common/base/text.h"
+#include "common/cli/config_file.h"
+#include "common/cli/machine_paths.h"
+#include "common/trust/join_code.h"
+
+namespace tutti {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_there(const fs::path& file) {
+    std::error_code ignored;
+    return fs::exists(file, ignored);
+}
+
+bool is_readable(const fs::path& file) {
+    return ::access(file.c_str(), R_OK) == 0;
+}
+
+std::set<std::string> room_folders() {
+    std::set<std::string> names;
+    for (const fs::path& folder : {system_config_folder(), user_config_folder()}) {
+        std::error_code ignored;
+        for (const fs::directory_entry& entry : fs::directory_iterator(folder / "rooms", ignored)) {
+            names.insert(entry.path().filename());
+        }
+    }
+    return names;
+}
+
+/// A damaged file still counts, so that whoever reads the token says what is wrong with it.
+KnownRoom joined_room(const fs::path& file, const std::string& name) {
+    const auto code = join_code_in(file);
+    return {name.empty() && code ? code->room : name, file, code ? joined(code->addresses, ",") : ""};
+}
+
+std::optional<KnownRoom> find_room(const std::string& name, const std::string& role) {
+    std::vector<KnownRoom> ways;
+    if (is_there(room_config_file(name))) {
+        ways.push_back({name, room_state_folder(name) / (role + ".token"), "", true});
+    }
+    for (const fs::path& folder : {user_config_folder(), system_config_folder()}) {
+        if (is_there(join_file(folder, name, role))) {
+            ways.push_back(joined_room(join_file(folder, name, role), name));
+        }
+    }
+    if (ways.empty()) {
+        return std::nullopt;
+    }
+    const auto open = std::ranges::find_if(ways, is_readable, &KnownRoom::token_file);
+    KnownRoom room = open == ways.end() ? ways.front() : *open;
+    room.hosted = ways.front().hosted;
+    return room;
+}
+
+Error no_room(const std::string& role) {
+    return {kUsage,
+            "No room is set up for this {}. Run `tutti setup {}` with a join code{}, or pass --token-file with "
+            "{}.token from the relay's state folder.",
+            role == "operator" ? "user" : "machine",
+            role,
+            role == "operator" ? ", or `tutti setup room NAME`" : "",
+            role};
+}
+
+}  // namespace
+
+std::string HostedRoom::local_address() const {
+    const bool everywhere = listen.host.empty() || listen.host == "0.0.0.0" || listen.host == "::";
+    return Address{everywhere ? "127.0.0.1" : listen.host, listen.port}.text();
+}
+
+std::vector<std::string> hosted_room_names() {
+    std::vector<std::string> names;
+    std::ranges::copy_if(room_folders(), std::back_inserter(names), is_there, room_config_file);
+    return names;
+}
+
+HostedRoom read_hosted_room(const std::string& name) {
+    HostedRoom room;
+    for (const Setting& setting : read_config(room_config_file(name))) {
+        if (setting.key == "listen") {
+            room.listen = parse_address(setting.value);
+        } else if (setting.key == "address" && !setting.value.empty()) {
+            for (const std::string_view address : split(setting.value, ',')) {
+                room.addresses.emplace_back(trimmed(address));
+            }
+        }
+    }
+    return room;
+}
+
+std::vector<KnownRoom> known_rooms(const std::string& role) {
+    if (role == "node") {
+        return is_there(node_join_file()) ? std::vector{joined_room(node_join_file(), "")} : std::vector<KnownRoom>();
+    }
+    std::vector<KnownRoom> rooms;
+    for (const std::string& name : room_folders()) {
+        if (const auto room = find_room(name, role)) {
+            rooms.push_back(*room);
+        }
+    }
+    return rooms;
+}
+
+KnownRoom choose_room(const std::string& role, const std::string& name) {
+    std::vector<KnownRoom> rooms = known_rooms(role);
+    if (rooms.empty()) {
+        throw no_room(role);
+    }
+    std::vector<std::string> names;
+    std::ranges::transform(rooms, std::back_inserter(names), &KnownRoom::name);
+    const bool exact = std::ranges::count(names, name) > 0;
+    std::erase_if(rooms, [&](const KnownRoom& room) {
+        return !name.empty() && (exact ? room.name != name : lower_case(room.name) != lower_case(name));
+    });
+    if (rooms.empty()) {
+        throw Error(kUsage, "No room called {} is set up here, only {}.", name, joined(names));
+    }
+    if (rooms.size() > 1) {
+        throw Error(kUsage, "Several rooms are set up here: {}. Choose one with --room, or set TUTTI_ROOM.",
+                    joined(names));
+    }
+    KnownRoom room = rooms.front();
+    if (room.hosted) {
+        room.address = read_hosted_room(room.name).local_address();
+    }
+    if (room.hosted && !is_readable(room.token_file) && errno == EACCES) {
+        throw Error(kUsage,
+                    "This user may not manage the room {0}. Use sudo, or run `sudo tutti setup code --room {0} --role "
+                    "{1} | tutti setup {1} -` once.",
+                    room.name, role);
+    }
+    return room;
+}
+
+}  // namespace tutti

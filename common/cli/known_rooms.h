@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "common/wire/address.h"
+
+/// The rooms that `tutti setup` has made known to this machine and this user.
+namespace tutti {
+
+struct KnownRoom {
+    std::string name;
+    std::filesystem::path token_file;
+    std::string address;  ///< Several are joined by commas.
+    bool hosted = false;  ///< Its relay runs on this machine.
+};
+
+/// What a hosted room's config file says of where it is found.
+struct HostedRoom {
+    Address listen;
+    std::vector<std::string> addresses;  ///< For its join codes. Empty: this machine's own.
+
+    /// For clients on the same machine.
+    [[nodiscard]] std::string local_address() const;
+};
+
+std::vector<std::string> hosted_room_names();
+/// Throws `unreadable_file` or `bad_config`.
+HostedRoom read_hosted_room(const std::string& name);
+
+/// Those that a client of this role can enter, by name.
+std::vector<KnownRoom> known_rooms(const std::string& role);
+
+/// The room called `name` in any letter case, or the only one if `name` is empty. Throws `usage`.
+KnownRoom choose_room(const std::string& role, const std::string& name);
+
+}  // namespace tutti

@@ -1,0 +1,178 @@
+#include "controller/setup/hosting.h"
+
+#include <algorithm>
+
+#include <pwd.h>
+#include <unistd.h>
+
+#include "common/base/files.h"
+#include "common/base/text.h"
+#include "common/cli/config_file.h"
+#include "common/cli/known_rooms.h"
+#include "common/cli/machine_paths.h"
+#include "common/table/text_encoding.h"
+#include "controller/setup/enrolment.h"
+#include "controller/setup/own_addresses.h"
+#include "controller/setup/services.h"
+
+namespace tutti {
+namespace {
+
+namespace fs = std::filesystem;
+
+Unit relay_unit(const std::string& room) {
+    return {fmt::format("tutti-relay@{}.service", room), as_service_user("tutti", "tutti-relay --room " + room)};
+}
+
+/// The room that has this port already, if it is another.
+std::optional<std::string> holder_of(std::uint16_t port, const std::string& room) {
+    for (const std::string& other : hosted_room_names()) {
+        if (other != room && read_hosted_room(other).listen.port == port) {
+            return other;
+        }
+    }
+    return std::nullopt;
+}
+
+Address free_address(Address wished, const std::string& room) {
+    while (holder_of(wished.port, room)) {
+        ++wished.port;
+    }
+    return wished;
+}
+
+void check(const Hosting& hosting) {
+    check_room_name(hosting.room);
+    for (const std::string& other : hosted_room_names()) {
+        if (other != hosting.room && lower_case(other) == lower_case(hosting.room)) {
+            throw Error(kUsage, "This machine has a room called {} already. Use that spelling, or another name.",
+                        other);
+        }
+    }
+    if (hosting.listen && parse_address(*hosting.listen).port == 0) {
+        throw Error(kUsage, "--listen: a join code needs a port that stays, so it cannot be 0.");
+    }
+    if (const auto holder =
+            hosting.listen ? holder_of(parse_address(*hosting.listen).port, hosting.room) : std::nullopt) {
+        throw Error(kUsage, "--listen: the room {} has that port. Leave the flag out to get a free one.", *holder);
+    }
+    if (hosting.addresses.size() > kMaxJoinAddresses) {
+        throw Error(kUsage, "--address: a join code holds up to {} addresses.", kMaxJoinAddresses);
+    }
+    std::ranges::for_each(hosting.addresses, parse_address);
+    if (hosting.metrics && !hosting.metrics->empty()) {
+        parse_address(*hosting.metrics);
+    }
+}
+
+std::string new_config(const std::string& room) {
+    return with_setting(fmt::format("# The room {}. It takes the keys of ../../relay.toml, and overrides them.\n"
+                                    "# `address` is what its join codes hold, in place of this machine's own.\n"
+                                    "version = {}\n",
+                                    room, kConfigVersion),
+                        "listen", free_address({}, room).text());
+}
+
+std::string with_wishes(std::string config, const Hosting& hosting) {
+    if (hosting.listen) {
+        config = with_setting(config, "listen", parse_address(*hosting.listen).text());
+    }
+    if (hosting.metrics) {
+        config = with_setting(config, "metrics", *hosting.metrics);
+    }
+    return hosting.addresses.empty() ? config : with_setting(config, "address", joined(hosting.addresses, ","));
+}
+
+void give_to_the_service(const fs::path& state_dir) {
+    const passwd* user = is_real_admin() ? ::getpwnam("tutti") : nullptr;
+    if (user == nullptr) {
+        return;
+    }
+    std::vector<fs::path> paths{fs::recursive_directory_iterator(state_dir), {}};
+    paths.push_back(state_dir);
+    for (const fs::path& path : paths) {
+        if (::lchown(path.c_str(), user->pw_uid, user->pw_gid) != 0) {
+            throw Error("unwritable_file", "Cannot give {} to the user tutti: {}.", path.string(), system_cause());
+        }
+    }
+}
+
+/// So that there is a join code to print, whether or not the relay can be started now.
+void prepare_state(Steps& steps, const fs::path& state_dir) {
+    if (fs::exists(state_dir / "node.token") && fs::exists(state_dir / "operator.token")) {
+        return;
+    }
+    const fs::path relay = fs::read_symlink("/proc/self/exe").parent_path() / "tutti-relay";
+    if (!fs::exists(relay)) {
+        throw Error("cannot_start", "{} is missing. Install the package tutti-server.", relay.string());
+    }
+    steps.folder(state_dir, 0700);
+    const Outcome outcome = run_to_end({relay, "--config", "/dev/null", "--state-dir", state_dir, "--prepare"});
+    if (outcome.status != 0) {
+        throw Error("cannot_start", "The relay could not make its tokens. {}", split(outcome.output, '\n').back());
+    }
+    give_to_the_service(state_dir);
+    steps.done.push_back(fmt::format("Made the room's key and tokens in {}.", state_dir.string()));
+}
+
+std::string stored_config(const std::string& room) {
+    const fs::path file = room_config_file(room);
+    return fs::exists(file) ? decode_text(read_file(file, 1 << 20), file.string()) : new_config(room);
+}
+
+}  // namespace
+
+void host_room(Steps& steps, const Hosting& hosting) {
+    check(hosting);
+    add_service_users();
+    prepare_state(steps, room_state_folder(hosting.room));
+    const bool renew =
+        steps.file(room_config_file(hosting.room), with_wishes(stored_config(hosting.room), hosting), 0644);
+    turn_on(steps, relay_unit(hosting.room), renew);
+    turn_on(steps, compute_unit(hosting.room), renew);
+    enrol_the_caller_of_sudo(steps, join_code_of(hosting.room, "operator"));
+}
+
+void stop_hosting(Steps& steps, const std::string& room) {
+    check_room_name(room);
+    turn_off(steps, compute_unit(room));
+    turn_off(steps, relay_unit(room));
+    steps.remove(room_config_file(room));
+}
+
+void host_from_backup(Steps& steps, const Hosting& hosting, const Backup& backup, bool force) {
+    check(hosting);
+    add_service_users();
+    const fs::path state_dir = room_state_folder(hosting.room);
+    check_room_for(state_dir, force);
+    turn_off(steps, compute_unit(hosting.room));
+    turn_off(steps, relay_unit(hosting.room));
+    unpack(steps, backup, state_dir);
+    give_to_the_service(state_dir);
+    if (!backup.config.empty()) {
+        steps.file(room_config_file(hosting.room), backup.config, 0644);
+        // The old machine's own address would not bind here, and its port may be another room's.
+        Address listen = read_hosted_room(hosting.room).listen;
+        listen.host = listen.host.starts_with("127.") || listen.host == "0.0.0.0" ? listen.host : "";
+        Steps().file(room_config_file(hosting.room),
+                     with_setting(stored_config(hosting.room), "listen", free_address(listen, hosting.room).text()),
+                     0644);
+    }
+    host_room(steps, hosting);
+}
+
+std::vector<std::string> public_addresses(const std::string& room) {
+    const HostedRoom hosted = read_hosted_room(room);
+    std::vector<std::string> addresses;
+    for (const std::string& text : hosted.addresses) {
+        const Address given = parse_address(text);
+        addresses.push_back(text.ends_with(given.text()) ? text : Address{given.host, hosted.listen.port}.text());
+    }
+    return addresses.empty() ? own_addresses(hosted.listen) : addresses;
+}
+
+JoinCode join_code_of(const std::string& room, const std::string& role) {
+    return {room, role, public_addresses(room), read_token(room_state_folder(room) / (role + ".token"))};
+}
+
+}  // namespace tutti

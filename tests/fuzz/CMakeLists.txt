@@ -1,0 +1,14 @@
+# A libFuzzer program under the fuzz preset. Elsewhere it is only known to the linter.
+function(tutti_fuzz name)
+    cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "LINKS")
+    if(TUTTI_FUZZ)
+        add_executable(${name}_fuzz ${name}.cpp)
+        target_link_options(${name}_fuzz PRIVATE -fsanitize=fuzzer)
+        add_dependencies(fuzzers ${name}_fuzz)
+    else()
+        add_library(${name}_fuzz OBJECT EXCLUDE_FROM_ALL ${name}.cpp)
+    endif()
+    tutti_configure(${name}_fuzz tutti_base ${arg_LINKS})
+endfunction()
+
+add_custom_target(fuzzers)

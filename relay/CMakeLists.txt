@@ -14,6 +14,7 @@ tutti_library(tutti_relay
             calibration/renewal_schedule.cpp
             calibration/round.cpp
             calibration/spool.cpp
+            listening/fan_out.cpp
             playback/pan_feed.cpp
             playback/source_table.cpp
             playback/stream.cpp

@@ -16,6 +16,7 @@ bool allows(v1::Role role, v1::Message::BodyCase kind) {
             return true;
         case v1::Message::kNodeStatus:
         case v1::Message::kRecordingChunk:
+        case v1::Message::kHeard:
             return role == v1::ROLE_NODE;
         case v1::Message::kProgress:
             return role == v1::ROLE_COMPUTE;
@@ -38,6 +39,7 @@ bool allows(v1::Role role, v1::Message::BodyCase kind) {
         case v1::Message::kGetSources:
         case v1::Message::kAudioBlock:
         case v1::Message::kPan:
+        case v1::Message::kListen:
             return role == v1::ROLE_OPERATOR;
         default:
             throw unknown_message();
@@ -116,6 +118,7 @@ void Relay::drop(const ClientPtr& client, const Error& cause) {
     client->bulk->refuse(cause);
     room_.roster().remove(*client);
     sources_.stop_all_of(*client);
+    listeners_.forget(*client);
     if (client->role != v1::ROLE_OPERATOR || client->holds_rounds) {
         room_.changed();
     }
@@ -125,6 +128,9 @@ void Relay::drop_the_silent() {
     const HostTime now = room_.loop().now();
     if (now - std::exchange(watched_, now) > 4 * kWatchPeriod) {
         return;  // the relay itself was held up, and has yet to read what came meanwhile
+    }
+    for (const ClientPtr& client : listeners_.too_slow()) {
+        drop(client, Error("too_slow", "This listener has fallen behind the sound. Listen to fewer nodes, or bands."));
     }
     for (const ClientPtr& client : std::vector(room_.roster().clients())) {
         const bool node = client->role == v1::ROLE_NODE;
@@ -165,6 +171,10 @@ void Relay::receive(const ClientPtr& client, Channel& channel, const v1::Message
             return;
         case v1::Message::kNodeStatus:
             room_.note_status(*client, message.node_status());
+            listeners_.brief(*client);
+            break;
+        case v1::Message::kHeard:
+            listeners_.pass_on(*client, message.heard());
             break;
         case v1::Message::kRecordingChunk:
             calibrator_.add_chunk(*client, message.recording_chunk());
@@ -197,6 +207,9 @@ void Relay::serve_operator(const ClientPtr& client, Channel& channel, const v1::
             break;
         case v1::Message::kPan:
             sources_.pan(*client, message.pan());
+            break;
+        case v1::Message::kListen:
+            listeners_.listen(client, message.listen());
             break;
         case v1::Message::kGetRoom:
             follow(*client, message.get_room());

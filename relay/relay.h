@@ -3,6 +3,7 @@
 #include "relay/access/door.h"
 #include "relay/access/token_desk.h"
 #include "relay/calibration/calibrator.h"
+#include "relay/listening/fan_out.h"
 #include "relay/playback/source_table.h"
 
 namespace tutti {
@@ -37,6 +38,7 @@ private:
     TokenDesk tokens_;
     SourceTable sources_;
     Calibrator calibrator_;
+    FanOut listeners_{room_};
     Timer watch_;
     HostTime watched_;
 };

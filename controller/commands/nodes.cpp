@@ -14,6 +14,11 @@ struct NodesCall {
     double timeout_s = 60;
 };
 
+std::string listening(const v1::NodeStatus& status) {
+    return status.listeners() > 0 ? fmt::format("LIVE to {}", status.listeners())
+                                  : (status.allows_listening() ? "allowed" : "-");
+}
+
 std::vector<std::string> node_row(const v1::RoomState::Node& node) {
     const v1::NodeStatus& status = node.status();
     const auto known = [](bool holds, double value) { return holds ? std::optional(value) : std::nullopt; };
@@ -24,6 +29,7 @@ std::vector<std::string> node_row(const v1::RoomState::Node& node) {
             fixed(known(status.in_time(), status.clock_ppm()), 1),
             fixed(known(node.online(), node.lead_s()), 0, 1000),
             fixed(known(node.online(), status.xruns()), 0),
+            listening(status),
             node.online() ? status.device() : "-"};
 }
 
@@ -48,7 +54,7 @@ void run(const Context& context, const NodesCall& call) {
     }
     Json nodes = Json::array();
     std::vector<std::vector<std::string>> rows{
-        {"node", "state", "x (m)", "y (m)", "clock (ppm)", "lead (ms)", "xruns", "device"}};
+        {"node", "state", "x (m)", "y (m)", "clock (ppm)", "lead (ms)", "xruns", "listening", "device"}};
     for (const v1::RoomState::Node& node : room.nodes()) {
         nodes.push_back(node_json(node));
         rows.push_back(node_row(node));

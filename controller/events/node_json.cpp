@@ -38,6 +38,8 @@ Json node_json(const v1::RoomState::Node& node) {
                      {"jitter_s", status.jitter_s()},
                      {"xruns", status.xruns()},
                      {"dropouts", status.dropouts()},
+                     {"allows_listening", status.allows_listening()},
+                     {"listeners", status.listeners()},
                      {"address", node.address()},
                      {"version", node.version()},
                      {"system", system_json(status.system())},

@@ -14,7 +14,12 @@ void Recorder::record(std::span<const float> in, const Stamp& stamp) noexcept {
             piece.samples[frame] =
                 static_cast<std::int16_t>(std::lrint(std::clamp(in[frame] * 32768, -32768.0F, 32767.0F)));
         }
-        pieces_.push(piece);
+        if (armed_) {
+            pieces_.push(piece);
+        }
+        if (tapped_) {
+            tapped_pieces_.push(piece);
+        }
         piece.first = piece.first + static_cast<std::int64_t>(piece.frames);
         in = in.subspan(piece.frames);
     }

@@ -13,7 +13,7 @@ public:
           bench_(bench),
           frame_(static_cast<std::int64_t>(bench.crystal.count_s(seconds(time.now()) + kVirtualCardLeadS) *
                                            bench.rate_hz)) {
-        hum_.fill(0.01F);
+        in_.fill(0.01F);
     }
 
     [[nodiscard]] std::string name() const override { return "virtual"; }
@@ -38,7 +38,10 @@ private:
             lost_ = true;
         } else {
             const bool flag = std::exchange(lost_, false) && bench_.flags_losses;
-            recorder_->record(hum_, {.time = host_.host_time(first_s) - 50ms, .after_loss = flag});
+            for (std::size_t frame = 0; bench_.air && frame < kFrames; ++frame) {
+                in_[frame] = bench_.air(std::lerp(first_s, next_s, static_cast<double>(frame) / kFrames) - 0.05);
+            }
+            recorder_->record(in_, {.time = host_.host_time(first_s) - 50ms, .after_loss = flag});
             player_->play(
                 out, {.time = host_.host_time(first_s), .after_loss = flag, .after_sleep = bench_.sleeps != sleeps_});
         }
@@ -51,7 +54,7 @@ private:
     CardBench& bench_;
     std::int64_t frame_;
     int sleeps_ = bench_.sleeps;
-    std::array<float, kFrames> hum_{};
+    std::array<float, kFrames> in_{};
     Player* player_ = nullptr;
     Recorder* recorder_ = nullptr;
     bool lost_ = false;

@@ -11,6 +11,8 @@ struct CardBench {
     Crystal crystal{0, 0, 0};
     /// Gets each buffer that is played, with the true time of its first frame and the true time between frames.
     std::function<void(double first_s, double period_s, std::span<const float>)> played = [](double, double, auto) {};
+    /// What the microphone hears at a true time, in place of the hum.
+    std::function<float(double time_s)> air;
     /// Until this true time the card does not call back, and its frames are lost.
     double stalled_until_s = 0;
     bool flags_losses = true;

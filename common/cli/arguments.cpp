@@ -143,6 +143,9 @@ struct Arguments::Shared {
             }
             OptionNotes& noted = notes[found->second];
             noted.origin = Origin::kFile;
+            if (setting.value.empty()) {
+                continue;
+            }
             if (is_flag(*found->second) && setting.value != "true" && setting.value != "false") {
                 throw setting.error(setting.key + " must be true or false");
             }

@@ -71,20 +71,18 @@ std::string man_page(const CommandOutline& program, const std::string& config_na
 }
 
 std::string config_template(const CommandOutline& program) {
-    std::string text =
-        fmt::format("# Settings of {}. Flags and variables override them. Remove a # to set one.\nversion = {}\n",
-                    program.name, kConfigVersion);
+    std::string text = fmt::format(
+        "# Settings of {}. Flags and variables override them. Remove a # to set one; \"\" is the default.\nversion = "
+        "{}\n",
+        program.name, kConfigVersion);
     for (const OptionOutline& option : program.options) {
         if (option.key.empty()) {
             continue;
         }
-        const std::string value = shown_default(option);
-        const bool number = option.value_name == "N" || option.value_name == "NUMBER" || parse_number(value);
+        const std::string value = option.value_name.empty() ? "false" : shown_default(option);
         text += fmt::format("\n# {}.{}\n#{} = {}\n", option.help,
                             option.choices.empty() ? "" : " One of " + joined(option.choices) + ".", option.key,
-                            option.value_name.empty() ? "false"
-                            : number                  ? (value.empty() ? "0" : value)
-                                                      : '"' + value + '"');
+                            value == "false" || parse_number(value) ? value : '"' + value + '"');
     }
     return text;
 }

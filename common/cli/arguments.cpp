@@ -278,7 +278,8 @@ Option Arguments::add_each(const std::string& name, std::vector<std::string>& va
         values = texts;
         return true;
     };
-    return note(app_->add_option(name, store, help)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll));
+    CLI::Option* option = app_->add_option(name, store, help)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    return note(option->get_positional() ? option->expected(0, -1)->allow_extra_args() : option);
 }
 
 Option Arguments::flag(const std::string& name, bool& value, const std::string& help) {

@@ -13,9 +13,16 @@
 #include "common/net/service.h"
 #include "common/net/tls.h"
 #include "common/trust/machine_key.h"
+#include "common/trust/secrets.h"
 #include "common/wire/recording_chunk.h"
 #include "node/device/portaudio_device.h"
 #include "node/device/simulated_device.h"
+#include "node/machine/desktop_notices.h"
+#include "node/machine/hardware.h"
+#include "node/machine/seat.h"
+#include "node/machine/state_folder.h"
+#include "node/machine/system_watch.h"
+#include "node/self_test/self_test.h"
 #include "node/session/node.h"
 
 namespace tutti {
@@ -30,9 +37,16 @@ struct Flags {
     double limit_db = -3;
     double record_limit_s = 900;
     bool list_devices = false;
+    bool self_test = false;
+    bool json = false;
+    bool wait = false;
+    std::optional<double> pause_s;
+    bool no_notice = false;
     SimulationOptions simulation;
     std::string seat;
     std::string room_size = "9,7,3";
+
+    [[nodiscard]] bool simulated() const { return !simulation.folder.empty(); }
 };
 
 void declare(Arguments& arguments, Flags& flags) {
@@ -45,6 +59,10 @@ void declare(Arguments& arguments, Flags& flags) {
         }
     });
     arguments.flag("--list-devices", flags.list_devices, "Show the sound devices, and exit").call_only();
+    arguments.flag("--self-test", flags.self_test, "Check this laptop's speaker and microphone with one beep, and exit")
+        .call_only();
+    arguments.flag("--json", flags.json, "Print the self-test as one JSON document").call_only();
+    arguments.flag("--wait", flags.wait, "While another node or user has this laptop, wait and do not fail");
     arguments.add("--device", flags.card.output, "The sound device: its name, a part of it, or its number")
         .value_name("NAME");
     arguments.add("--input-device", flags.card.input, "The microphone, if it is another device").value_name("NAME");
@@ -67,6 +85,7 @@ void declare(Arguments& arguments, Flags& flags) {
     arguments.add("--room-size", flags.room_size, "Simulated: the room, in metres").value_name("X,Y[,Z]");
     arguments.add("--noise", simulation.noise_db, "Simulated: the noise in dB SPL").range(0, 100);
     arguments.add("--speaker-gain", simulation.speaker_gain_db, "Simulated: the speaker's gain in dB").range(-120, 20);
+    arguments.flag("--no-notice", flags.no_notice, "Simulated: show no desktop notice while it records");
     arguments.add("--seed", simulation.seed, "Simulated: draws the clocks, latencies and gains, with the name");
 }
 
@@ -106,39 +125,141 @@ void list_devices() {
 }
 
 v1::Hello hello_of(const Flags& flags, const Token& token) {
-    check_node_id(flags.name);
-    make_folder(flags.state_dir, Readers::kOwner);
     v1::Hello hello = make_hello(v1::ROLE_NODE, token);
-    hello.mutable_node()->set_id(flags.name);
-    hello.mutable_node()->set_key(machine_key(flags.state_dir));
-    hello.mutable_node()->set_self_distance_m(flags.self_distance_m);
-    hello.mutable_node()->set_limit_db(flags.limit_db);
+    v1::NodeIdentity& node = *hello.mutable_node();
+    node.set_id(flags.name);
+    node.set_key(machine_key(flags.state_dir));
+    node.set_self_distance_m(flags.self_distance_m);
+    node.set_limit_db(flags.limit_db);
+    node.set_run(random_number());
+    node.set_home(StateFolder(flags.state_dir).home());
+    for (std::string& part : hardware_hashes()) {
+        node.add_hardware(std::move(part));
+    }
     return hello;
+}
+
+/// The card, the desktop and the mixer: this machine's, or as much of them as a simulated laptop has.
+class Laptop {
+public:
+    explicit Laptop(const Flags& flags) : flags_(flags) {
+        if (!flags.simulated()) {
+            system_.emplace(flags.card.channel - 1);
+        }
+    }
+
+    OpenDevice card() {
+        return [this] {
+            if (flags_.simulated()) {
+                return open_simulated_device(simulation_of(flags_));
+            }
+            std::unique_ptr<Device> device = open_portaudio_device(flags_.card);
+            system_->follow(device->name());
+            return device;
+        };
+    }
+
+    Surroundings surroundings() {
+        const bool shows_notices = !flags_.simulated() || !flags_.no_notice;
+        return {.notice = [this, shows_notices](
+                              const std::string& text) { return shows_notices ? notices_.show(text) : Notice(); },
+                .system = [this] { return system_ ? system_->latest() : v1::SystemStatus(); },
+                .paused = [folder = StateFolder(flags_.state_dir)] { return folder.paused(); }};
+    }
+
+private:
+    const Flags& flags_;
+    DesktopNotices notices_;
+    std::optional<SystemWatch> system_;
+};
+
+HostClock clock_of(const Flags& flags) {
+    return flags.simulated() ? simulated_host_clock(simulation_of(flags)) : HostClock();
+}
+
+/// False if a signal came first. Simulated nodes of different names may share a folder.
+Descriptor take_turn(RealLoop& loop, const Flags& flags) {
+    for (bool told = false; !loop.interrupted(); loop.run_for(250ms)) {
+        if (!flags.wait || !another_user_is_in_front()) {
+            if (Descriptor lock = StateFolder(flags.state_dir).try_lock(flags.simulated())) {
+                return lock;
+            }
+        }
+        if (!flags.wait) {
+            throw Error("already_running",
+                        "Another node is running with its state in {}. Stop it first, or pass --wait to take over "
+                        "when it ends.",
+                        flags.state_dir.string());
+        }
+        if (!std::exchange(told, true)) {
+            log::info("Waiting for its turn: another node or another user has {}", flags.state_dir.string());
+        }
+    }
+    return {};
 }
 
 void serve(const Flags& flags) {
     const Token token = read_token(flags.relay.required_token_file());
-    const v1::Hello hello = hello_of(flags, token);
-    // Two of one name and key would push each other out of the room for ever.
-    const Descriptor lock = lock_file(flags.state_dir / (flags.name + ".lock"));
-
-    const bool simulated = !flags.simulation.folder.empty();
-    RealLoop loop(simulated ? simulated_host_clock(simulation_of(flags)) : HostClock());
+    check_node_id(flags.name);
+    RealLoop loop(clock_of(flags));
+    const auto dialer = make_tls_dialer(loop, flags.relay.address, token.pin, Caller::kService);
     loop.catch_signals();
     const Timer watchdog = report_to_systemd(loop, "Running as " + flags.name);
-    const auto open_device = [&] {
-        return simulated ? open_simulated_device(simulation_of(flags)) : open_portaudio_device(flags.card);
-    };
+    const Descriptor turn = take_turn(loop, flags);
+    if (!turn) {
+        return;
+    }
+    const Descriptor name = flags.simulated() ? lock_file(flags.state_dir / (flags.name + ".lock")) : Descriptor();
 
-    const auto dialer = make_tls_dialer(loop, flags.relay.address, token.pin, Caller::kService);
-    Node node(loop, *dialer, hello, open_device, flags.record_limit_s);
-    loop.run_until([&] { return loop.interrupted() || node.failure(); });
+    Laptop laptop(flags);
+    Node node(loop, *dialer, hello_of(flags, token), laptop.card(), flags.record_limit_s, laptop.surroundings());
+    std::optional<Error> failure;
+    const Timer seat = loop.every(1s, [&] {
+        if (flags.wait && another_user_is_in_front()) {
+            failure =
+                Error("seat_taken", "Another user is at this laptop. Start the node again, and it waits its turn.");
+        }
+    });
+    loop.run_until([&] { return loop.interrupted() || node.failure() || failure; });
+    failure = node.failure() ? node.failure() : failure;
     node.leave();
     loop.run_for(std::min<Duration>(node.card_lead() + 50ms, 400ms));  // until the fade has left the card
-    exit_soon(node.failure());                                         // closing an unplugged device can hang for ever
-    if (node.failure()) {
-        throw Error(*node.failure());
+    exit_soon(failure);                                                // closing an unplugged device can hang for ever
+    if (failure) {
+        throw Error(*failure);
     }
+}
+
+void self_test(const Flags& flags) {
+    RealLoop loop(clock_of(flags));
+    Laptop laptop(flags);
+    const SelfTest test(loop, laptop.card(), flags.limit_db, laptop.surroundings());
+    loop.run_until([&test] { return test.result().has_value(); });
+    std::cout << (flags.json ? self_test_json(*test.result()) : self_test_text(*test.result())) << std::flush;
+    std::optional<Error> failure;
+    if (count_of(test.result()->findings, Finding::Severity::kProblem) > 0) {
+        failure = Error(kSelfTestFailed, "{}", kSelfTestAdvice);
+    }
+    exit_soon(failure);
+    if (failure) {
+        throw Error(*failure);
+    }
+}
+
+void pause_node(const Flags& flags) {
+    std::optional<StateFolder::WallTime> until;
+    if (flags.pause_s) {
+        until =
+            std::chrono::ceil<std::chrono::seconds>(std::chrono::system_clock::now() + from_seconds(*flags.pause_s));
+    }
+    StateFolder(flags.state_dir).pause(until);
+    std::cout << "This laptop is out of the room: it neither plays nor records "
+              << (until ? fmt::format("for {:g} s.\n", *flags.pause_s) : "until `tutti-node resume`.\n");
+}
+
+void resume_node(const Flags& flags) {
+    StateFolder(flags.state_dir).resume();
+    std::cout << "This laptop takes part in the room again.\n";
 }
 
 }  // namespace
@@ -146,12 +267,32 @@ void serve(const Flags& flags) {
 
 int main(int argc, char** argv) {
     using namespace tutti;
-    return run_program("tutti-node", [&] {
-        Flags flags;
+    Flags flags;
+    const auto body = [&] {
         Arguments arguments("tutti-node", "Makes this machine one speaker and one microphone of a room.");
         declare(arguments, flags);
-        if (start_daemon(arguments, "tutti-node", argc, argv)) {
-            flags.list_devices ? list_devices() : serve(flags);
+        void (*job)(const Flags&) = nullptr;
+        arguments
+            .command("pause", "Take this laptop out of the room, and close its microphone",
+                     [&job] { job = pause_node; })
+            .add("--for", flags.pause_s, "Come back by itself after so long")
+            .value_name("SECONDS")
+            .range(1, 1e8);
+        arguments.command("resume", "Bring it back", [&job] { job = resume_node; });
+        if (!start_daemon(arguments, "tutti-node", argc, argv)) {
+            return;
+        }
+        if (job != nullptr) {
+            job(flags);
+        } else if (flags.list_devices) {
+            list_devices();
+        } else {
+            flags.self_test ? self_test(flags) : serve(flags);
+        }
+    };
+    return run_program("tutti-node", body, [&flags](const Error& error) {
+        if (flags.json && error.code() != kSelfTestFailed) {  // which has printed its one document
+            std::cout << failure_json(error);
         }
     });
 }

@@ -59,7 +59,7 @@ void LocalRoom::start_worker(const std::string& name) {
 void LocalRoom::start_node(const std::string& name, const Words& flags) {
     start(name, "tutti-node",
           {"--relay", address_, "--token-file", access("node").token_file, "--name", name, "--state-dir",
-           folder() / name, "--simulate", air()},
+           folder() / name, "--simulate", air(), "--no-notice"},
           flags);
 }
 

@@ -1,1 +1,2 @@
-tutti_library(tutti_health_commands SOURCES commands.cpp LINKS tutti_command)
+tutti_library(tutti_room_findings SOURCES room_findings.cpp LINKS tutti_health tutti_layout)
+tutti_library(tutti_health_commands SOURCES commands.cpp LINKS tutti_command tutti_client tutti_room_findings)

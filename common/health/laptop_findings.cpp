@@ -1,0 +1,119 @@
+#include "common/health/laptop_findings.h"
+
+#include <fmt/core.h>
+
+namespace tutti {
+namespace {
+
+using enum Finding::Severity;
+using System = v1::SystemStatus;
+
+/// A gain control at work takes 10 dB and more off a pulse. Echoes and noise sway the figure by about 1 dB.
+constexpr double kMostSagDb = 4;
+constexpr double kMostOwnClipped = 0.05;
+/// A slammed door may clip for a moment.
+constexpr double kMostClippedS = 0.02;
+/// A card often has one as it starts.
+constexpr unsigned kMostXruns = 2;
+constexpr unsigned kMostDropouts = 2;
+
+class Examination {
+public:
+    Examination(const std::string& id, const std::string& name, const v1::NodeStatus& status)
+        : id_(id), name_(name), status_(status) {
+        speaker(status.system().output());
+        microphone(status.system().input(), status.microphone());
+        smoothness();
+    }
+
+    std::vector<Finding> findings;
+
+private:
+    void add(Finding::Severity severity, const char* code, const std::string& seen, const std::string& advice) {
+        findings.push_back({severity, code, id_, name_ + " " + seen + ".", advice});
+    }
+
+    void speaker(const System::Path& output) {
+        if (output.muted()) {
+            add(kProblem, "speaker_muted", "has its speaker muted", "Unmute it in the laptop's sound settings.");
+        }
+        const char* const choose = "Choose the built-in speaker in the laptop's sound settings, or with --device.";
+        if (output.kind() == System::DUMMY) {
+            add(kProblem, "wrong_device", fmt::format("plays into {}, which is no speaker", output.device()), choose);
+        } else if (output.kind() == System::DISPLAY) {
+            add(kWarning, "wrong_device", fmt::format("plays through a display, {}", output.device()), choose);
+        } else if (output.kind() == System::HEADPHONES) {
+            add(kWarning, "wrong_device", "plays through its headphone socket",
+                "Unplug the headphones. A loudspeaker on that socket is fine.");
+        } else if (output.kind() == System::BLUETOOTH) {
+            add(kWarning, "bluetooth", fmt::format("plays over Bluetooth, on {}", output.device()),
+                "Its delay changes with each reconnect. Prefer a wired speaker, or calibrate after each.");
+        }
+    }
+
+    void microphone(const System::Path& input, const v1::MicrophoneCheck& check) {
+        if (input.muted()) {
+            add(kProblem, "microphone_muted", "has its microphone muted", "Unmute it in the laptop's sound settings.");
+        } else if (input.kind() == System::DUMMY) {
+            add(kProblem, "wrong_device", fmt::format("records from {}, which is no microphone", input.device()),
+                "Choose the built-in microphone in the laptop's sound settings, or with --input-device.");
+        } else if (check.silent()) {
+            add(kProblem, "microphone_muted", "last recorded nothing but zeros",
+                "Look for a mute key or a privacy switch on the laptop, and then measure again.");
+        }
+        const char* const turn_off =
+            "Turn off automatic gain, echo cancelling and noise suppression for its microphone, and measure again.";
+        const bool deaf_or_dumb = input.muted() || check.silent() || status_.system().output().muted();
+        if (!status_.system().input_processing().empty()) {
+            add(kWarning, "input_processing", fmt::format("records through {}", status_.system().input_processing()),
+                turn_off);
+        } else if (check.own_sag_db() > kMostSagDb) {
+            add(kWarning, "input_processing",
+                fmt::format("heard its own pulse fade by {:.0f} dB, as gain control or echo cancelling makes it",
+                            check.own_sag_db()),
+                turn_off);
+        }
+        if (check.has_heard_itself() && !check.heard_itself() && !deaf_or_dumb) {
+            add(kProblem, "own_pulse_missing", "did not hear its own pulse",
+                "Turn its speaker up and unplug any headphones. If it does beep, turn off its echo cancelling.");
+        }
+        if (check.clipped_s() > kMostClippedS || check.own_clipped() > kMostOwnClipped) {
+            add(kWarning, "clipping",
+                check.clipped_s() > kMostClippedS
+                    ? fmt::format("had its microphone overdriven for {:.2f} s", check.clipped_s())
+                    : "overdrives its microphone with its own pulse",
+                "Turn the microphone's level or boost down in the laptop's sound settings, and measure again.");
+        }
+    }
+
+    // A node of protocol 1 counts only since it opened its card.
+    void smoothness() {
+        const unsigned xruns = status_.has_recent_xruns() ? status_.recent_xruns() : status_.xruns();
+        const unsigned dropouts = status_.has_recent_dropouts() ? status_.recent_dropouts() : status_.dropouts();
+        if (xruns > kMostXruns) {
+            add(kWarning, "xruns", fmt::format("has lately had {} xruns, each a gap in its sound", xruns),
+                "Close what keeps the laptop busy, or raise its --buffer.");
+        }
+        if (dropouts > kMostDropouts) {
+            add(kWarning, "dropouts", fmt::format("has lately got its audio too late {} times", dropouts),
+                "Play with a higher --latency or with --codec opus, or bring it nearer to the access point.");
+        }
+        if (const std::string& wifi = status_.system().wifi_power_saving(); !wifi.empty()) {
+            add(kWarning, "wifi_power_saving", fmt::format("has Wi-Fi power saving on for {}, which causes gaps", wifi),
+                "Run `sudo iw dev INTERFACE set power_save off` there. NetworkManager keeps it off with "
+                "wifi.powersave=2.");
+        }
+    }
+
+    const std::string& id_;
+    const std::string& name_;
+    const v1::NodeStatus& status_;
+};
+
+}  // namespace
+
+std::vector<Finding> laptop_findings(const std::string& id, const std::string& name, const v1::NodeStatus& status) {
+    return Examination(id, name, status).findings;
+}
+
+}  // namespace tutti

@@ -1,0 +1,74 @@
+#include "node/machine/hardware.h"
+
+#include <fstream>
+#include <set>
+
+#include "common/base/text.h"
+#include "common/trust/secrets.h"
+
+namespace tutti {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t kMaxParts = 16;
+constexpr std::size_t kHashBytes = 16;
+
+/// Empty if there is none.
+std::string attribute(const fs::path& file) {
+    std::string line;
+    std::getline(std::ifstream(file), line);
+    return std::string(trimmed(line));
+}
+
+std::vector<fs::path> built_in(const fs::path& folder) {
+    std::vector<fs::path> parts;
+    std::error_code error;
+    for (const fs::path& part : fs::directory_iterator(folder, error)) {
+        const std::string device = fs::canonical(part / "device", error);
+        if (!error && device.find("/usb") == std::string::npos && attribute(part / "removable") != "1" &&
+            attribute(part / "device/removable") != "removable") {
+            parts.push_back(part);
+        }
+    }
+    return parts;
+}
+
+/// The maker's, and not one that was drawn at random or set by hand.
+std::string permanent_address(const fs::path& card) {
+    const std::string wireless = attribute(card / "phy80211/macaddress");
+    return !wireless.empty()                             ? wireless
+           : attribute(card / "addr_assign_type") == "0" ? attribute(card / "address")
+                                                         : "";
+}
+
+std::string serial_number(const fs::path& disk) {
+    for (const char* name : {"device/serial", "device/wwid", "serial"}) {
+        if (std::string serial = attribute(disk / name); !serial.empty()) {
+            return serial;
+        }
+    }
+    return "";
+}
+
+}  // namespace
+
+std::vector<std::string> hardware_hashes(const fs::path& sysfs) {
+    std::set<std::string> hashes;
+    const auto add = [&hashes](const std::string& serial) {
+        if (serial.find_first_not_of("0:") != std::string::npos) {
+            hashes.insert(sha256("tutti-part:" + serial).substr(0, kHashBytes));
+        }
+    };
+    for (const fs::path& card : built_in(sysfs / "class/net")) {
+        add(permanent_address(card));
+    }
+    for (const fs::path& disk : built_in(sysfs / "block")) {
+        add(serial_number(disk));
+    }
+    std::vector<std::string> sorted(hashes.begin(), hashes.end());
+    sorted.resize(std::min(sorted.size(), kMaxParts));
+    return sorted;
+}
+
+}  // namespace tutti

@@ -1,0 +1,160 @@
+#include "node/machine/pulse_mixer.h"
+
+#include <utility>
+
+#include <pulse/pulseaudio.h>
+#include <unistd.h>
+
+#include "node/machine/sound_names.h"
+
+namespace tutti {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr std::chrono::seconds kPatience(3);
+constexpr int kStepUs = 100'000;
+
+/// One direction: our stream, and the device that it is on.
+struct Side {
+    int channel = 0;
+    std::optional<std::uint32_t> device;
+    pa_volume_t stream_volume = PA_VOLUME_NORM;
+    bool stream_muted = false;
+    v1::SystemStatus::Path path;
+    std::string processing;
+};
+
+std::string text(const char* maybe) {
+    return maybe != nullptr ? maybe : "";
+}
+
+pa_volume_t volume_of(const pa_cvolume& volume, int channel) {
+    return volume.values[channel < volume.channels ? channel : 0];
+}
+
+template <typename Info, std::uint32_t Info::*kDevice>
+void on_stream(pa_context* /*context*/, const Info* info, int /*end*/, void* data) {
+    if (info != nullptr &&
+        text(pa_proplist_gets(info->proplist, PA_PROP_APPLICATION_PROCESS_ID)) == std::to_string(::getpid())) {
+        Side& side = *static_cast<Side*>(data);
+        side.device = info->*kDevice;
+        side.stream_volume = info->has_volume != 0 ? volume_of(info->volume, side.channel) : PA_VOLUME_NORM;
+        side.stream_muted = info->mute != 0;
+    }
+}
+
+template <typename Info, unsigned kDecibel, unsigned kFlat>
+void on_device(pa_context* /*context*/, const Info* info, int /*end*/, void* data) {
+    if (info == nullptr) {
+        return;
+    }
+    Side& side = *static_cast<Side*>(data);
+    // With flat volumes, a stream's own includes its device's.
+    const pa_volume_t volume = (info->flags & kFlat) != 0 && side.device
+                                   ? side.stream_volume
+                                   : pa_sw_volume_multiply(side.stream_volume, volume_of(info->volume, side.channel));
+    side.path.set_muted(info->mute != 0 || side.stream_muted || volume == PA_VOLUME_MUTED);
+    if ((info->flags & kDecibel) != 0 && volume != PA_VOLUME_MUTED) {
+        side.path.set_volume_db(pa_sw_volume_to_dB(volume));
+    }
+    // Descriptions are in the user's language, so only names can be compared with those of another day.
+    side.path.set_device(text(info->description));
+    side.path.set_port(text(info->active_port != nullptr ? info->active_port->name : info->name));
+    const std::string names = text(info->name) + " " + text(info->driver) + " " + side.path.port() + " " +
+                              text(pa_proplist_gets(info->proplist, "factory.name"));
+    side.path.set_kind(kind_from_names(names));
+    if (names_processing(names + " " + side.path.device())) {
+        side.processing = side.path.device();
+    }
+}
+
+}  // namespace
+
+std::optional<v1::SystemStatus> PulseMixer::read() {
+    if (!(context_ ? iterate(0) : connect())) {
+        known_.reset();
+    } else if (std::exchange(changed_, false)) {
+        known_ = ask();
+    }
+    if (!known_) {
+        context_.reset();
+    }
+    return known_;
+}
+
+bool PulseMixer::connect() {
+    loop_.reset(pa_mainloop_new(), pa_mainloop_free);
+    context_.reset(pa_context_new(pa_mainloop_get_api(loop_.get()), "Tutti"), [](pa_context* context) {
+        if (context != nullptr) {
+            pa_context_disconnect(context);
+            pa_context_unref(context);
+        }
+    });
+    if (!context_ || pa_context_connect(context_.get(), nullptr, PA_CONTEXT_NOAUTOSPAWN, nullptr) < 0) {
+        return false;
+    }
+    for (const auto deadline = Clock::now() + kPatience; pa_context_get_state(context_.get()) != PA_CONTEXT_READY;) {
+        if (!iterate(kStepUs) || Clock::now() > deadline) {
+            return false;
+        }
+    }
+    changed_ = true;
+    pa_context_set_subscribe_callback(
+        context_.get(),
+        [](pa_context*, pa_subscription_event_type_t, std::uint32_t, void* flag) { *static_cast<bool*>(flag) = true; },
+        &changed_);
+    return finish(pa_context_subscribe(context_.get(), PA_SUBSCRIPTION_MASK_ALL, nullptr, nullptr));
+}
+
+bool PulseMixer::iterate(int timeout_us) {
+    int handled = 0;
+    do {
+        const bool polled =
+            pa_mainloop_prepare(loop_.get(), std::exchange(timeout_us, 0)) >= 0 && pa_mainloop_poll(loop_.get()) >= 0;
+        handled = polled ? pa_mainloop_dispatch(loop_.get()) : -1;
+    } while (handled > 0);
+    return handled == 0 && PA_CONTEXT_IS_GOOD(pa_context_get_state(context_.get())) != 0;
+}
+
+bool PulseMixer::finish(pa_operation* operation) {
+    if (operation == nullptr) {
+        return false;
+    }
+    const auto deadline = Clock::now() + kPatience;
+    while (pa_operation_get_state(operation) == PA_OPERATION_RUNNING && iterate(kStepUs) && Clock::now() < deadline) {
+    }
+    const bool done = pa_operation_get_state(operation) == PA_OPERATION_DONE;
+    pa_operation_cancel(operation);
+    pa_operation_unref(operation);
+    return done;
+}
+
+std::optional<v1::SystemStatus> PulseMixer::ask() {
+    constexpr auto kOnOutput = on_stream<pa_sink_input_info, &pa_sink_input_info::sink>;
+    constexpr auto kOnInput = on_stream<pa_source_output_info, &pa_source_output_info::source>;
+    constexpr auto kOnSink = on_device<pa_sink_info, PA_SINK_DECIBEL_VOLUME, PA_SINK_FLAT_VOLUME>;
+    constexpr auto kOnSource = on_device<pa_source_info, PA_SOURCE_DECIBEL_VOLUME, PA_SOURCE_FLAT_VOLUME>;
+    pa_context* context = context_.get();
+    Side out{channel_};
+    Side in;
+    const bool answered = finish(pa_context_get_sink_input_info_list(context, kOnOutput, &out)) &&
+                          finish(pa_context_get_source_output_info_list(context, kOnInput, &in)) &&
+                          finish(out.device.value_or(PA_INVALID_INDEX) != PA_INVALID_INDEX
+                                     ? pa_context_get_sink_info_by_index(context, *out.device, kOnSink, &out)
+                                     : pa_context_get_sink_info_by_name(context, "@DEFAULT_SINK@", kOnSink, &out)) &&
+                          finish(in.device.value_or(PA_INVALID_INDEX) != PA_INVALID_INDEX
+                                     ? pa_context_get_source_info_by_index(context, *in.device, kOnSource, &in)
+                                     : pa_context_get_source_info_by_name(context, "@DEFAULT_SOURCE@", kOnSource, &in));
+    if (!answered) {
+        return std::nullopt;
+    }
+    v1::SystemStatus status;
+    status.set_mixer("pulse");
+    *status.mutable_output() = out.path;
+    *status.mutable_input() = in.path;
+    status.set_input_processing(in.processing);
+    return status;
+}
+
+}  // namespace tutti

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "common/base/error.h"
+#include "common/health/finding.h"
+#include "common/wire/loop.h"
+#include "node/session/card.h"
+#include "node/session/microphone_watch.h"
+#include "node/session/surroundings.h"
+
+namespace tutti {
+
+inline constexpr const char* kSelfTestFailed = "self_test_failed";
+inline constexpr const char* kSelfTestAdvice =
+    "This laptop is not fit for a room yet. Mend its problems, and test again.";
+
+/// Checks one laptop with no relay: it runs the card for a while, beeps once, and listens. The recording goes nowhere.
+class SelfTest {
+public:
+    struct Result {
+        v1::NodeStatus status;
+        /// From the speaker to the microphone, beyond what the card promises. Empty if the pulse was not heard.
+        std::optional<double> round_trip_s;
+        std::vector<Finding> findings;
+    };
+
+    /// Throws what `open_device` throws.
+    SelfTest(Loop& loop, const OpenDevice& open_device, double limit_db, Surroundings surroundings);
+
+    /// Empty until it is over, which takes a few seconds.
+    [[nodiscard]] const std::optional<Result>& result() const { return result_; }
+
+private:
+    void tick();
+    void beep(const FrameLine& speaker, const FrameLine& microphone);
+    void finish(const std::optional<Finding>& failure);
+
+    Loop& loop_;
+    double limit_db_;
+    Surroundings surroundings_;
+    Card card_;
+    MicrophoneWatch watch_;
+    HostTime began_;
+    std::optional<HostTime> end_;  ///< Set once it records.
+    DeviceFrame first_;
+    Notice notice_;
+    Timer timer_;
+    std::optional<Result> result_;
+};
+
+/// What `tutti-node --self-test` prints.
+std::string self_test_text(const SelfTest::Result& result);
+std::string self_test_json(const SelfTest::Result& result);
+/// For a test that could not run.
+std::string failure_json(const Error& error);
+
+}  // namespace tutti

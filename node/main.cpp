@@ -36,6 +36,7 @@ struct Flags {
     double self_distance_m = 0.15;
     double limit_db = -3;
     double record_limit_s = 900;
+    bool allow_listen = false;
     bool list_devices = false;
     bool self_test = false;
     bool json = false;
@@ -76,6 +77,8 @@ void declare(Arguments& arguments, Flags& flags) {
     arguments.add("--limit", flags.limit_db, "The loudest peak in dB of full scale; no relay can raise it")
         .range(-60, 0);
     arguments.add("--record-limit", flags.record_limit_s, "The most seconds that it records in an hour").range(0, 3600);
+    arguments.flag("--allow-listen", flags.allow_listen,
+                   "Let operators hear the microphone at any time: `tutti listen`");
 
     SimulationOptions& simulation = flags.simulation;
     arguments.add("--simulate", simulation.folder, "Use no card, but the simulated air in this folder")
@@ -213,6 +216,10 @@ void serve(const Flags& flags) {
 
     Laptop laptop(flags);
     Node node(loop, *dialer, hello_of(flags, token), laptop.card(), flags.record_limit_s, laptop.surroundings());
+    node.count_recordings_in(flags.state_dir / (flags.name + ".recorded"));
+    if (flags.allow_listen) {
+        node.allow_listening();
+    }
     std::optional<Error> failure;
     const Timer seat = loop.every(1s, [&] {
         if (flags.wait && another_user_is_in_front()) {

@@ -35,6 +35,7 @@ void Node::leave() {
     link_.close();
     recording_.reset();
     recording_notice_.reset();
+    listening_.end();
     voices_.reset();
 }
 
@@ -70,6 +71,10 @@ void Node::receive(const v1::Message& message, Channel& channel) {
         case v1::Message::kPing:
             channel.reply(message.request(), status());
             return;
+        case v1::Message::kListeners:
+            listening_.set(*card_, message.listeners());
+            link_.control().send(status());
+            break;
         case v1::Message::kBeginRec:
             begin_rec(message.begin_rec());
             break;
@@ -231,6 +236,8 @@ v1::Message Node::status() {
     status.set_jitter_s(link_.clock().jitter_s());
     status.set_xruns(std::max(speaker.xruns, microphone.xruns));
     status.set_dropouts(speaker.dropouts);
+    status.set_allows_listening(listening_.allowed());
+    status.set_listeners(listening_.count());
     status.set_recent_xruns(recent_xruns_.update(loop_.now(), status.xruns()));
     status.set_recent_dropouts(recent_dropouts_.update(loop_.now(), status.dropouts()));
     *status.mutable_system() = surroundings_.system();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "node/session/listening.h"
 #include "node/session/recent_count.h"
 #include "node/session/recording.h"
 #include "node/session/recording_allowance.h"
@@ -20,6 +21,11 @@ public:
 
     /// From mixing a frame until the card plays it.
     [[nodiscard]] Duration card_lead() const { return from_seconds(card_ ? card_->lead_s() : 0); }
+
+    /// Keeps the hour's sum of recordings in this file, so that it outlasts the process.
+    void count_recordings_in(const std::filesystem::path& path) { allowance_.keep_in(loop_, path); }
+    /// Lets operators hear the microphone at any time, and not only in a round.
+    void allow_listening() { listening_.allow(); }
 
     /// Leaves the room, and fades out.
     void leave();
@@ -51,6 +57,7 @@ private:
     RecordingAllowance allowance_;
     std::optional<Recording> recording_;
     Notice recording_notice_;
+    Listening listening_{loop_, link_, surroundings_};
     std::optional<v1::MicrophoneCheck> microphone_;
     RecentCount recent_xruns_;
     RecentCount recent_dropouts_;

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <deque>
+#include <filesystem>
 
-#include "common/time/times.h"
+#include "common/wire/loop.h"
 
 namespace tutti {
 
@@ -10,6 +11,10 @@ namespace tutti {
 class RecordingAllowance {
 public:
     explicit RecordingAllowance(double seconds_per_hour) : seconds_per_hour_(seconds_per_hour) {}
+
+    /// A relay can end the node by refusing its token, and a service then starts again. With this file, that brings no
+    /// new allowance. It holds host times, which last until the machine restarts. This call waits for the disk.
+    void keep_in(Loop& loop, const std::filesystem::path& path);
 
     /// Counts a recording that begins now. Throws `recording_refused` if it is too long, or the hour's sum would be.
     void spend(HostTime now, double duration_s);
@@ -20,8 +25,13 @@ private:
         double duration_s;
     };
 
+    void load(HostTime now);
+    void store() const;
+
     double seconds_per_hour_;
     std::deque<Spent> spent_;
+    Loop* loop_ = nullptr;
+    std::filesystem::path path_;
 };
 
 }  // namespace tutti

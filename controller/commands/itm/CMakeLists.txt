@@ -1,1 +1,5 @@
-tutti_library(tutti_itm_commands SOURCES commands.cpp LINKS tutti_command)
+add_subdirectory(../../itm codec)
+
+tutti_library(tutti_itm_commands
+    SOURCES bridge.cpp commands.cpp files.cpp listen.cpp watching.cpp
+    LINKS tutti_room_command tutti_itm_published tutti_listener tutti_plain_net)

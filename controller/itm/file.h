@@ -1,0 +1,94 @@
+#pragma once
+
+#include <filesystem>
+#include <istream>
+#include <map>
+#include <optional>
+
+#include "common/base/files.h"
+#include "common/itm/decoder.h"
+
+/// The ITM file: a header, the packets of all channels in the order of their starts, and an end. Each part has a
+/// checksum, so that whatever lies before a damaged place is known to be whole.
+namespace tutti::itm {
+
+inline constexpr std::size_t kMaxChannels = 256;
+
+struct FileHeader {
+    int rate_hz = 48000;
+    int bands = kMaxBands;
+    /// A name for each channel, which may be empty.
+    std::vector<std::string> channels;
+    /// Empty in a file that went through a pipe, or whose writer was killed.
+    std::optional<std::int64_t> frames;
+};
+
+struct FilePacket {
+    std::size_t channel = 0;
+    Packet packet;
+};
+
+/// Throws `unwritable_file`, or `file_too_large` past `kLongestSound`.
+class FileWriter {
+public:
+    FileWriter(std::filesystem::path path, FileHeader header);
+
+    /// Holds the packet until it is released. False if it begins before one that has been, and so is left out.
+    bool add(std::size_t channel, Packet packet);
+    /// Writes the packets that begin before `tick`.
+    void release(Ticks tick);
+    void finish(std::int64_t frames);
+
+    /// Makes the earliest packet that is held tick 0 of the file, and gives its start. Call it before any release.
+    Ticks begin_at_earliest();
+
+    [[nodiscard]] std::uint64_t bytes() const { return bytes_; }
+
+private:
+    void write(std::string_view bytes);
+
+    std::filesystem::path path_;
+    FileHeader header_;
+    Descriptor file_;
+    std::multimap<Ticks, FilePacket> held_;
+    Ticks origin_ = 0;
+    std::optional<Ticks> written_;
+    std::uint64_t bytes_ = 0;
+};
+
+class FileReader {
+public:
+    /// `name` is for messages. Throws `bad_itm` or `newer_format`.
+    FileReader(std::unique_ptr<std::istream> in, const std::string& name);
+    /// Also throws `unreadable_file`.
+    explicit FileReader(const std::filesystem::path& path);
+
+    [[nodiscard]] const FileHeader& header() const { return header_; }
+
+    /// Empty at the end, and at the first damage.
+    std::optional<FilePacket> next();
+
+    /// Every packet that begins before this frame has been read. At the end it is the length of the sound.
+    [[nodiscard]] std::int64_t whole_frames() const { return whole_frames_; }
+    /// What ended the file early, in words that follow its name.
+    [[nodiscard]] const std::optional<std::string>& damage() const { return damage_; }
+    [[nodiscard]] std::uint64_t bytes() const { return bytes_; }
+
+private:
+    bool read(std::size_t count);
+    void read_header(const std::string& name);
+    std::optional<FilePacket> read_record();
+    std::nullopt_t damaged(std::string_view how);
+
+    std::unique_ptr<std::istream> in_;
+    FileHeader header_;
+    std::string part_;
+    std::vector<Ticks> ends_;  ///< Of each band of each channel.
+    Ticks start_ = 0;
+    std::int64_t whole_frames_ = 0;
+    std::uint64_t bytes_ = 0;
+    bool ended_ = false;
+    std::optional<std::string> damage_;
+};
+
+}  // namespace tutti::itm

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <deque>
+#include <string>
+
+#include "common/itm/packet.h"
+
+namespace tutti::itm {
+
+/// A picture's colours span this much below its loudest.
+inline constexpr double kPictureRangeDb = 60;
+
+/// Frequency against time, with no transform: each half period is drawn for as long as it lasts, at the frequency that
+/// its length gives. Rows are spaced evenly in octaves, and a cell keeps the largest amplitude that fell into it.
+class Picture {
+public:
+    Picture(int bands, Ticks from, Ticks until, std::size_t columns, std::size_t rows);
+
+    void draw(const Packet& packet);
+
+    [[nodiscard]] Ticks from() const { return from_; }
+    [[nodiscard]] Ticks until() const { return until_; }
+    [[nodiscard]] std::size_t columns() const { return columns_; }
+    [[nodiscard]] std::size_t rows() const { return rows_; }
+    [[nodiscard]] double low_hz() const { return low_hz_; }
+    [[nodiscard]] int octaves() const { return octaves_; }
+
+    /// Row 0 is the highest.
+    [[nodiscard]] float amplitude(std::size_t column, std::size_t row) const { return cells_[row * columns_ + column]; }
+    /// From 0 for nothing, up to `steps` for `top_db`.
+    [[nodiscard]] int shade(std::size_t column, std::size_t row, double top_db, int steps) const;
+    /// The largest amplitude, rounded up to a multiple of 10 dB and no lower than `least_db`.
+    [[nodiscard]] double top_db(double least_db) const;
+
+private:
+    Ticks from_;
+    Ticks until_;
+    std::size_t columns_;
+    std::size_t rows_;
+    double low_hz_;
+    int octaves_;
+    std::vector<float> cells_;
+};
+
+/// The packets of a feed's last moments.
+class RecentSound {
+public:
+    /// What a live view spans.
+    static constexpr Ticks kSpan = kTicksPerS / 2;
+
+    void add(const Packet& packet);
+    void clear() { packets_.clear(); }
+
+    /// The half second before `until`.
+    [[nodiscard]] Picture picture(int bands, Ticks until, std::size_t columns, std::size_t rows) const;
+
+private:
+    struct Kept {
+        Packet packet;
+        Ticks end;
+    };
+
+    std::deque<Kept> packets_;
+};
+
+/// "256" or "1.3k".
+std::string frequency_label(double hz);
+
+}  // namespace tutti::itm

@@ -36,7 +36,9 @@ public:
         check(Pa_OpenStream(&stream, &in, &out, rate_hz_, mono_.size(), paDitherOff, callback, this));
         stream_.reset(stream);
         nominal_ = *Pa_GetStreamInfo(stream);
-        if (output_.system == "ALSA") {
+        // Through a sound server's plugin, PortAudio spins while it waits for threads that real time would starve.
+        const auto is_bare = [](const DeviceInfo& device) { return device.name.find("hw:") != std::string::npos; };
+        if (output_.system == "ALSA" && is_bare(output_) && is_bare(input_)) {
             PaAlsa_EnableRealtimeScheduling(stream, 1);  // where the user may have it
         }
     }

@@ -29,7 +29,9 @@ Stamps to_stamps(const PaStreamCallbackTimeInfo& times, PaStreamCallbackFlags fl
     }
     const auto stamp = [&](double converter_s, double nominal_s, bool after_loss) {
         const double ahead_s = converter_s - times.currentTime;
-        const bool usable = ahead_s * nominal_s > 0 && std::abs(ahead_s) < kLongestBufferS && converter_s != 0;
+        // A sound server may tell no input latency at all, and then the later buffers of a burst seem to lie ahead.
+        const bool right_side = nominal_s > 0 ? ahead_s > 0 : ahead_s != 0;
+        const bool usable = right_side && std::abs(ahead_s) < kLongestBufferS && converter_s != 0;
         return Stamp{clocks.host + from_seconds(usable ? ahead_s - age_s : nominal_s), usable && dated, after_loss};
     };
     return {stamp(times.inputBufferAdcTime, -nominal.inputLatency - 1e-9,

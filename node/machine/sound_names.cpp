@@ -21,7 +21,7 @@ bool mentions(const std::string& names, std::initializer_list<std::string_view> 
 }  // namespace
 
 v1::SystemStatus::Kind kind_from_names(const std::string& names) {
-    if (mentions(names, {"null ", "dummy ", "monitor "})) {
+    if (mentions(names, {"null ", "dummy "}) || (names + " ").find(".monitor ") != std::string::npos) {
         return v1::SystemStatus::DUMMY;
     }
     if (mentions(names, {"bluez", "bluetooth", "bluealsa"})) {

@@ -31,6 +31,13 @@ TEST(PortAudioStamps, FallBackOnTheCallbacksTimeWhereTheyAreZeroOrAbsurd) {
     }
 }
 
+TEST(PortAudioStamps, StayOnOneLineThoughASoundServerDatesItsInputAhead) {
+    const Stamps first = to_stamps({499.9997, 500, 500.1034}, 0, kNominal, kClocks);
+    const Stamps second = to_stamps({500.0113, 500, 500.1150}, 0, kNominal, kClocks);
+    EXPECT_NEAR(host_s(second.input) - host_s(first.input), 0.0116, 1e-6);
+    EXPECT_TRUE(second.input.from_driver);
+}
+
 TEST(PortAudioStamps, AStepOfTheWallClockMovesThemNoFurtherThanTheCallbackIsLate) {
     CallbackClocks stepped = kClocks;
     stepped.wall_s += 3600;

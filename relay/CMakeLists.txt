@@ -14,12 +14,14 @@ tutti_library(tutti_relay
             calibration/renewal_schedule.cpp
             calibration/round.cpp
             calibration/spool.cpp
+            calibration/sweeping.cpp
             listening/fan_out.cpp
             playback/pan_feed.cpp
             playback/source_table.cpp
             playback/stream.cpp
             relay.cpp
             room/disk_watch.cpp
+            room/equalisers.cpp
             room/kept_record.cpp
             room/labels.cpp
             room/layout_history.cpp
@@ -41,4 +43,4 @@ tutti_program(tutti-relay SOURCES main.cpp LINKS tutti_relay_status)
 
 # g++ 12 takes Asio's allocator for coroutine frames for a mismatched new and delete.
 set_source_files_properties(calibration/measurement.cpp calibration/renewal_by_pulse.cpp calibration/renewal_by_round.cpp
-    PROPERTIES COMPILE_OPTIONS -Wno-mismatched-new-delete)
+    calibration/sweeping.cpp PROPERTIES COMPILE_OPTIONS -Wno-mismatched-new-delete)

@@ -31,6 +31,8 @@ bool allows(v1::Role role, v1::Message::BodyCase kind) {
         case v1::Message::kRevokeToken:
         case v1::Message::kListLayouts:
         case v1::Message::kCalibrate:
+        case v1::Message::kMeasure:
+        case v1::Message::kSetEqualisers:
         case v1::Message::kGetLayout:
         case v1::Message::kSetLayout:
         case v1::Message::kOpenSource:
@@ -243,7 +245,11 @@ void Relay::serve_operator(const ClientPtr& client, Channel& channel, const v1::
         case v1::Message::kGetSources:
             reply = sources_.list();
             break;
+        case v1::Message::kSetEqualisers:
+            room_.set_equalisers(message.set_equalisers(), channel, message.request());
+            return;
         case v1::Message::kCalibrate:
+        case v1::Message::kMeasure:
         case v1::Message::kSetLayout:
             calibrator_.serve(client, message);
             return;

@@ -5,5 +5,5 @@ tutti_library(tutti_wire
     LINKS tutti_framing tutti_proto tutti_trust tutti_cli PkgConfig::opus)
 
 tutti_library(tutti_transfer
-    SOURCES capture_download.cpp recording_chunk.cpp round_messages.cpp
-    LINKS tutti_wire tutti_audio tutti_capture)
+    SOURCES capture_download.cpp recording_chunk.cpp round_messages.cpp sweep_message.cpp
+    LINKS tutti_wire tutti_audio tutti_capture tutti_sweep)

@@ -61,12 +61,21 @@ private:
 /// Keeps a few chunks on their way, which hides the network's delay and bounds the memory.
 class Download : public std::enable_shared_from_this<Download> {
 public:
-    Download(Loop& loop, Channel& bulk, v1::CaptureOffer offer, std::function<void(std::exception_ptr)> done)
-        : loop_(loop), bulk_(bulk.shared_from_this()), offer_(std::move(offer)), done_(std::move(done)) {}
+    using Store = std::function<void(const v1::RecordingChunk&)>;
 
-    void start(const std::filesystem::path& folder) {
+    Download(Loop& loop, Channel& bulk, std::uint64_t round, std::uint32_t chunks, Store store,
+             std::function<void(std::exception_ptr)> done)
+        : loop_(loop),
+          bulk_(bulk.shared_from_this()),
+          round_(round),
+          chunks_(chunks),
+          store_(std::move(store)),
+          done_(std::move(done)) {}
+
+    /// `prepare` runs first, on the background thread. `store` is let go of there too, before `done`.
+    void start(Action prepare) {
         ++unfinished_;
-        store([this, folder] { folder_.emplace(folder, offer_.manifest_json()); });
+        store(std::move(prepare));
     }
 
 private:
@@ -80,24 +89,24 @@ private:
     void step(std::exception_ptr error) {
         --unfinished_;
         error_ = error_ ? error_ : std::move(error);
-        while (!error_ && asked_ < offer_.chunks() && unfinished_ < kWindow) {
+        while (!error_ && asked_ < chunks_ && unfinished_ < kWindow) {
             fetch();
         }
         if (unfinished_ == 0) {
             const auto self = shared_from_this();
-            loop_.offload([self] { self->folder_.reset(); },
+            loop_.offload([self] { self->store_ = nullptr; },
                           [self](const std::exception_ptr&) { self->done_(self->error_); });
         }
     }
 
     void fetch() {
         v1::Message message;
-        message.mutable_fetch_chunk()->set_round(offer_.round());
+        message.mutable_fetch_chunk()->set_round(round_);
         message.mutable_fetch_chunk()->set_index(asked_++);
         ++unfinished_;
         bulk_->request(message, kRequestTime, [self = shared_from_this()](const v1::Message& reply) {
             if (reply.has_recording_chunk()) {
-                self->store([self, chunk = reply.recording_chunk()] { self->folder_->add(chunk); });
+                self->store([self, chunk = reply.recording_chunk()] { self->store_(chunk); });
             } else {
                 self->step(std::make_exception_ptr(to_error(reply.failure())));
             }
@@ -106,9 +115,10 @@ private:
 
     Loop& loop_;
     std::shared_ptr<Channel> bulk_;
-    v1::CaptureOffer offer_;
+    std::uint64_t round_;
+    std::uint32_t chunks_;
+    Store store_;
     std::function<void(std::exception_ptr)> done_;
-    std::optional<CaptureFolder> folder_;
     std::exception_ptr error_;
     std::uint32_t asked_ = 0;
     std::size_t unfinished_ = 0;
@@ -116,9 +126,19 @@ private:
 
 }  // namespace
 
+void download_chunks(Loop& loop, Channel& bulk, std::uint64_t round, std::uint32_t chunks,
+                     std::function<void(const v1::RecordingChunk&)> store,
+                     std::function<void(std::exception_ptr)> done) {
+    std::make_shared<Download>(loop, bulk, round, chunks, std::move(store), std::move(done))->start([] {});
+}
+
 void download_capture(Loop& loop, Channel& bulk, const v1::CaptureOffer& offer, const std::filesystem::path& folder,
                       std::function<void(std::exception_ptr)> done) {
-    std::make_shared<Download>(loop, bulk, offer, std::move(done))->start(folder);
+    auto owned = std::make_shared<std::optional<CaptureFolder>>();
+    Action prepare = [&files = *owned, folder, manifest = offer.manifest_json()] { files.emplace(folder, manifest); };
+    Download::Store store = [files = std::move(owned)](const v1::RecordingChunk& chunk) { (*files)->add(chunk); };
+    std::make_shared<Download>(loop, bulk, offer.round(), offer.chunks(), std::move(store), std::move(done))
+        ->start(std::move(prepare));
 }
 
 }  // namespace tutti

@@ -9,6 +9,7 @@ Mixer::Mixer(double card_rate_hz, std::size_t most_frames)
            2 * kernel_.reach() + 3 * kPieceFrames) {}
 
 void Mixer::update(bool playing) {
+    equaliser_.update(playing);
     voices_.keep_if([playing](Voice& voice) {
         voice.update();
         return playing ? !voice.ended() : !voice.ending();
@@ -18,6 +19,7 @@ void Mixer::update(bool playing) {
 void Mixer::seek(double room_position) {
     first_ = (static_cast<std::int64_t>(room_position) - kernel_.reach()) / kPieceFrames * kPieceFrames;
     filled_ = 0;
+    equaliser_.clear();
     position_ = room_position - static_cast<double>(first_);
 }
 
@@ -27,13 +29,16 @@ double Mixer::distance_to(double room_position) const {
 
 void Mixer::render(double step, std::span<float> out) {
     const double end = position_ + step * static_cast<double>(out.size());
-    for (; static_cast<double>(filled_) <= end + kernel_.reach(); filled_ += kPieceFrames) {
-        const std::span<float, kPieceFrames> piece(&sum_[filled_], kPieceFrames);
+    const auto mix = [this](std::int64_t first, Equaliser::Piece piece) {
         std::fill(piece.begin(), piece.end(), 0.0F);
         voices_.keep_if([&](Voice& voice) {
-            dropouts_ += voice.mix(first_ + static_cast<std::int64_t>(filled_), delay_kernel_, piece) ? 1 : 0;
+            dropouts_ += voice.mix(first, delay_kernel_, piece) ? 1 : 0;
             return true;
         });
+    };
+    for (; static_cast<double>(filled_) <= end + kernel_.reach(); filled_ += kPieceFrames) {
+        equaliser_.next(first_ + static_cast<std::int64_t>(filled_), Equaliser::Piece(&sum_[filled_], kPieceFrames),
+                        mix);
     }
     kernel_.read(sum_.data(), position_, step, out);
 

@@ -1,10 +1,11 @@
 #pragma once
 
-#include "node/core/voice.h"
+#include "node/core/equaliser.h"
 
 namespace tutti {
 
-/// Sums the voices in room frames, and resamples the sum for the card. It knows its place to a fraction of a frame.
+/// Sums the voices in room frames, and equalises and resamples the sum for the card. It knows its place to a fraction
+/// of a frame.
 class Mixer {
 public:
     /// `most_frames` is the longest `render`.
@@ -14,6 +15,9 @@ public:
     bool add(std::shared_ptr<Voice> voice) { return voices_.lend(std::move(voice)); }
     /// Control thread. Frees the voices that have ended.
     void collect() { voices_.collect(); }
+
+    /// Control thread.
+    void equalise(std::span<const Equaliser::Band> bands) { equaliser_.set(bands); }
 
     // The rest is for the audio thread.
 
@@ -28,13 +32,14 @@ public:
     void render(double step, std::span<float> out);
 
     /// How many room frames beyond its place it needs the audio.
-    [[nodiscard]] int look_ahead() const { return kernel_.reach() + kPieceFrames; }
+    [[nodiscard]] int look_ahead() const { return kernel_.reach() + kPieceFrames + equaliser_.look_ahead(); }
     [[nodiscard]] unsigned dropouts() const { return dropouts_; }
 
 private:
     SincKernel kernel_;
     SincKernel delay_kernel_;
     Loans<Voice, 128> voices_;
+    Equaliser equaliser_;
     std::vector<float> sum_;  ///< `filled_` room frames from `first_`.
     std::int64_t first_ = 0;
     std::size_t filled_ = 0;

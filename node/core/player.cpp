@@ -93,15 +93,18 @@ void Player::mix_sources(DeviceFrame first) {
 
 void Player::mix_clips(DeviceFrame first) {
     const bool locked = clock_.line().has_value();
-    clips_.keep_if([&](const Clip& clip) {
+    clips_.keep_if([&](Clip& clip) {
         const std::int64_t at = first - clip.first;
-        if (at <= 0 && clip.cancelled.load(std::memory_order_relaxed)) {
+        const bool cancelled = clip.cancelled.load(std::memory_order_relaxed);
+        if (cancelled && (at <= 0 || clip.gain == 0)) {
             return false;
         }
+        const auto fading = static_cast<float>(cancelled ? 1 / (kFadeS * rate_hz_) : 0);
         const std::int64_t left = static_cast<std::int64_t>(clip.samples.size()) - at;
         const std::int64_t until = locked ? std::min<std::int64_t>(left, kQuantumFrames) : 0;
         for (std::int64_t frame = std::max<std::int64_t>(-at, 0); frame < until; ++frame) {
-            quantum_[frame] += clip.samples[at + frame];
+            clip.gain = std::max(clip.gain - fading, 0.0F);
+            quantum_[frame] += clip.gain * clip.samples[at + frame];
         }
         return left > kQuantumFrames;
     });

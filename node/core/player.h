@@ -10,7 +10,8 @@ namespace tutti {
 struct Clip {
     DeviceFrame first;
     std::vector<float> samples;
-    std::atomic<bool> cancelled = false;  ///< Has no effect once it has begun.
+    std::atomic<bool> cancelled = false;  ///< Once it has begun, it then fades out.
+    float gain = 1;                       ///< The audio thread's, for that fade.
 };
 
 /// Everything between the network and the speaker. It plays each room frame at its room time, or else stays silent.
@@ -38,6 +39,8 @@ public:
     void set(const Settings& settings) { settings_.write(settings); }
     bool add(std::shared_ptr<Voice> voice) { return mixer_.add(std::move(voice)); }
     bool add(std::shared_ptr<Clip> clip) { return clips_.lend(std::move(clip)); }
+    /// For sources alone, since clips measure the speaker as it is.
+    void equalise(std::span<const Equaliser::Band> bands) { mixer_.equalise(bands); }
     /// Also frees what has been played.
     Report report();
 

@@ -16,6 +16,16 @@ Card::Card(std::unique_ptr<Device> device, double limit_db)
     device_->start(player_, recorder_);
 }
 
+void Card::equalise(const v1::Equaliser& equaliser) {
+    if (std::exchange(equaliser_, equaliser.SerializeAsString()) != equaliser.SerializeAsString()) {
+        std::vector<Equaliser::Band> bands(equaliser.bands_size());
+        std::ranges::transform(equaliser.bands(), bands.begin(), [](const v1::Equaliser::Band& band) {
+            return Equaliser::Band{band.hz(), band.gain_db()};
+        });
+        player_.equalise(bands);
+    }
+}
+
 // Silence is counted in calls and not by the clock, so that a process that was itself stopped does not blame its card.
 bool Card::watch(HostTime now, Duration period) {
     constexpr Duration kLongestSilence = 2s;

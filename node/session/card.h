@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "node/device/device.h"
+#include "proto/tutti/v1/session.pb.h"
 
 namespace tutti {
 
@@ -22,6 +23,9 @@ public:
     [[nodiscard]] Player& player() { return player_; }
     [[nodiscard]] Recorder& recorder() { return recorder_; }
 
+    /// Does nothing if it has that equaliser already.
+    void equalise(const v1::Equaliser& equaliser);
+
     /// Call it every `period`. False once the device has stopped calling back, or the machine has been suspended.
     bool watch(HostTime now, Duration period);
 
@@ -29,6 +33,7 @@ private:
     std::string stream_;
     Player player_;
     Recorder recorder_;
+    std::string equaliser_;  ///< Serialised.
     double lead_s_ = 0;
     std::uint64_t callbacks_ = 0;
     Duration silence_{};

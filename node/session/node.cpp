@@ -141,6 +141,7 @@ void Node::tune(const v1::Tuning& tuning) {
         log::warning("This machine is a clone of another in the room, which knows it as {}", tuning.id());
     }
     tuning_ = tuning;
+    card_->equalise(tuning.equaliser());
     tune_player();
 }
 

@@ -3,6 +3,7 @@
 #include "common/wire/limits.h"
 #include "common/wire/recording_chunk.h"
 #include "common/wire/round_messages.h"
+#include "common/wire/sweep_message.h"
 
 namespace tutti {
 namespace {
@@ -78,18 +79,32 @@ void Recording::stop_pulse(RoomTime at) {
 }
 
 void Recording::beep_pulse(const v1::BeepPulse& beep) {
-    if (!beep.has_pulse() || beep.at_ns() < begin_.play_from_ns() || beep.at_ns() > begin_.record_until_ns()) {
+    if (beep.sound_case() == v1::BeepPulse::SOUND_NOT_SET || beep.at_ns() < begin_.play_from_ns() ||
+        beep.at_ns() > begin_.record_until_ns()) {
         throw Error("bad_pulse", "It does not know this sound, or the sound lies outside the round.");
     }
-    const std::vector<float> pulse = synthesise(from_message(beep.pulse()));
-    const double step = static_cast<double>(kPlayRateHz) / card_.rate_hz();
-    const double start = std::round(seconds(Duration(beep.at_ns() - begin_.play_from_ns())) * kPlayRateHz);
-    const auto first = static_cast<std::int64_t>((start - kernel_.reach()) / step);
-    const auto count = static_cast<std::size_t>(static_cast<double>(pulse.size() + 2 * kernel_.reach()) / step);
+    if (beep.has_pulse()) {
+        play(synthesise(from_message(beep.pulse())), kPlayRateHz, kernel_, beep);
+        return;
+    }
+    const Sweep sweep = from_message(beep.sweep());
+    sweeps_s_ += sweep.total_s();  // which bounds their memory too
+    if (sweeps_s_ > seconds(Duration(begin_.record_until_ns() - begin_.play_from_ns()))) {
+        throw Error("bad_sweep", "Its sweeps are longer than the round.");
+    }
+    play(synthesise(sweep), sweep.rate_hz, SincKernel::between(sweep.rate_hz, card_.rate_hz()), beep);
+}
+
+void Recording::play(std::span<const float> sound, int rate_hz, const SincKernel& kernel, const v1::BeepPulse& beep) {
+    const double step = static_cast<double>(rate_hz) / card_.rate_hz();
+    const double start =
+        std::round(seconds(Duration(beep.at_ns() - begin_.play_from_ns())) * kPlayRateHz) * rate_hz / kPlayRateHz;
+    const auto first = static_cast<std::int64_t>((start - kernel.reach()) / step);
+    const auto count = static_cast<std::size_t>(static_cast<double>(sound.size() + 2 * kernel.reach()) / step);
 
     const auto clip = std::make_shared<Clip>();
     clip->first = play_first_ + first;
-    clip->samples = kernel_.read_padded(pulse, static_cast<double>(first) * step - start, step, count);
+    clip->samples = kernel.read_padded(sound, static_cast<double>(first) * step - start, step, count);
     const Player::Report report = card_.player().report();
     if ((report.card && report.card->time_of(clip->first) < report.needed_until) || !card_.player().add(clip)) {
         throw Error("too_late", "Its pulse came too late to be played. Is the network or the machine overloaded?");

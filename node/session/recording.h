@@ -29,7 +29,7 @@ public:
     [[nodiscard]] const std::optional<v1::MicrophoneCheck>& check() const { return check_; }
 
     void start_pulse(RoomTime at);
-    /// Throws `bad_pulse` or `too_late`.
+    /// Throws `bad_pulse`, `bad_sweep` or `too_late`.
     void beep_pulse(const v1::BeepPulse& beep);
     void stop_pulse(RoomTime at);
     /// Answers `request` on bulk, behind the last chunk.
@@ -43,6 +43,8 @@ private:
     };
 
     [[nodiscard]] std::int64_t recorded_frame(RoomTime at) const;
+    /// Plays a sound of that rate, through a kernel from it to the card's.
+    void play(std::span<const float> sound, int rate_hz, const SincKernel& kernel, const v1::BeepPulse& beep);
     void tick();
     void keep(std::int64_t first, std::span<const std::int16_t> samples);
     void seal_chunk();
@@ -58,6 +60,7 @@ private:
     std::int64_t frames_ = 0;
     unsigned xruns_before_;
     int ticks_left_ = 0;
+    double sweeps_s_ = 0;
 
     std::vector<std::shared_ptr<Clip>> clips_;
     std::deque<Bracket> brackets_;

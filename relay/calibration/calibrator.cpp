@@ -11,6 +11,7 @@
 #include "relay/calibration/calibration.h"
 #include "relay/calibration/layout_merging.h"
 #include "relay/calibration/renewal_schedule.h"
+#include "relay/calibration/sweeping.h"
 
 namespace tutti {
 namespace {
@@ -64,10 +65,12 @@ Calibrator::~Calibrator() {
 void Calibrator::serve(const ClientPtr& client, const v1::Message& request) {
     if (request.has_calibrate()) {
         check(request.calibrate().solve());
+    } else if (request.has_measure()) {
+        check_sweeps(room_, request.measure());
     }
     const auto in_the_way = [](const std::optional<Job>& job) { return job && job->client && job->client->online(); };
     if (in_the_way(running_) || in_the_way(next_)) {
-        throw Error("busy", "Another operator is calibrating this room. Try again when that is over.");
+        throw Error("busy", "Another operator is calibrating or measuring this room. Try again when that is over.");
     }
     if (running_) {
         next_ = {client, request};
@@ -97,6 +100,11 @@ void Calibrator::start(const Job& job) {
         boost::asio::co_spawn(room_.loop().context(), set_layout(room_, job.request.set_layout().json()), done);
         return;
     }
+    if (job.request.has_measure()) {
+        boost::asio::co_spawn(room_.loop().context(),
+                              sweep(room_, spool_folder_, *measuring_, client, job.request.measure()), done);
+        return;
+    }
     const v1::Calibrate& order = job.request.calibrate();
     for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
         if (!order.join() || std::count(order.joiners().begin(), order.joiners().end(), node->id()) > 0) {
@@ -120,6 +128,8 @@ void Calibrator::finish(const Job& job, const std::exception_ptr& error) {
     if (error) {
         reply = failure_message(to_error(error));
         log::warning("{}", reply.failure().message());
+    } else if (job.request.has_measure()) {
+        reply = done_message();
     } else {
         reply.mutable_layout_document()->set_json(room_.stored()->json);
         log::info("The layout now places {} nodes", room_.stored()->layout.placed_count());

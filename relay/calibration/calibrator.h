@@ -20,7 +20,7 @@ struct Playing {
     double resync_s = 0;  ///< The shortest period of checks that one asks for, or 0.
 };
 
-/// All that changes the room's layout, one job at a time: operators' rounds and layouts, and the relay's own upkeep.
+/// All that beeps or changes the layout, one job at a time: operators' rounds and layouts, and the relay's own upkeep.
 class Calibrator {
 public:
     Calibrator(Room& room, std::filesystem::path spool_folder, const Upkeep& upkeep, std::function<Playing()> playing);
@@ -28,8 +28,8 @@ public:
     Calibrator& operator=(const Calibrator&) = delete;
     ~Calibrator();
 
-    /// Takes a Calibrate or a SetLayout, and answers it when the work is over. The relay's own job gives way to it.
-    /// Throws `busy` or `bad_request`.
+    /// Takes a Calibrate, a Measure or a SetLayout, and answers it when the work is over. The relay's own job gives
+    /// way. Throws `busy` or `bad_request`.
     void serve(const ClientPtr& client, const v1::Message& request);
 
     void add_chunk(const Client& node, const v1::RecordingChunk& chunk);

@@ -91,9 +91,20 @@ Round::Round(Room& room, std::vector<Member> members, Capture capture, bool hush
     }
 }
 
+Round::Round(Room& room, std::vector<Member> members, v1::Measure sweeps, const std::filesystem::path& spool_folder)
+    : room_(room),
+      members_(std::move(members)),
+      sweeps_(std::move(sweeps)),
+      hush_(!sweeps_->over_sources()),
+      id_(random_number()),
+      spool_(room.loop(), spool_folder) {}
+
 Task<void> Round::run(Audience audience) {
     audience_ = std::move(audience);
     begin_rec();
+    if (sweeps_) {
+        co_await sweep();
+    }
     for (auto first = capture_.beeps.begin(); first != capture_.beeps.end();) {
         const double start_s = first->start_s;
         const auto end = std::partition_point(first, capture_.beeps.end(),
@@ -106,14 +117,28 @@ Task<void> Round::run(Audience audience) {
     co_await collect();
 }
 
+RoomTime Round::start_time() const {
+    constexpr Duration kFurthest = 4s;
+    const RoomTime now = room_.clock().now();
+    if (!sweeps_ || !sweeps_->has_from_ns()) {
+        return now + ahead_;
+    }
+    const RoomTime from{Duration(sweeps_->from_ns())};
+    if (from < now + (sweeps_->cues().empty() ? kBeforePulse : ahead_) || from > now + kFurthest) {
+        throw Error("too_late", "The round's start has passed, or is over {} s ahead. Is a machine overloaded?",
+                    seconds(kFurthest));
+    }
+    return from;
+}
+
 void Round::begin_rec() {
     double slowest_card_s = 0;
     for (const Member& member : members_) {
         slowest_card_s = std::max(slowest_card_s, member.status.card_lead_s());
     }
     ahead_ = kNetworkTime + std::max(from_seconds(slowest_card_s), kBeforePulse);
-    play_from_ = room_.clock().now() + ahead_;
-    record_until_ = play_from_;
+    play_from_ = start_time();
+    record_until_ = play_from_ + (sweeps_ ? from_seconds(sweeps_->duration_s()) + kAfterPulse : Duration());
     for (const Beep& beep : capture_.beeps) {
         record_until_ =
             std::max(record_until_, play_from_ + from_seconds(beep.start_s + beep.pulse.duration_s()) + kAfterPulse);
@@ -156,16 +181,43 @@ Task<void> Round::pulse(Slot slot) {
     tell_all(message);
 }
 
+Task<void> Round::sweep() {
+    v1::Message message;
+    message.mutable_start_pulse()->set_round(id_);
+    message.mutable_start_pulse()->set_at_ns(nanoseconds(play_from_ - kBeforePulse));
+    for (const Member& member : members_) {
+        if (!member.absence && std::ranges::count(sweeps_->listeners(), member.node->id()) > 0) {
+            member.node->control->send(message);
+        }
+    }
+    const std::vector<std::string> ids = ids_of(members_);
+    for (const v1::Measure::Cue& cue : sweeps_->cues()) {
+        const std::size_t member = std::ranges::find(ids, cue.node()) - ids.begin();
+        const RoomTime at = play_from_ + from_seconds(cue.start_s());
+        co_await wait_until(at - ahead_);
+        message.mutable_beep_pulse()->set_round(id_);
+        message.mutable_beep_pulse()->set_at_ns(nanoseconds(at));
+        *message.mutable_beep_pulse()->mutable_sweep() = cue.sweep();
+        if (member < ids.size()) {
+            require(member, message);
+        }
+    }
+}
+
 Task<void> Round::wait_until(RoomTime time) {
     for (RoomTime now = room_.clock().now(); now < time; now = room_.clock().now()) {
         const bool anyone_left =
             std::any_of(members_.begin(), members_.end(), [](const Member& member) { return member.node->online(); });
+        if (!anyone_left && sweeps_) {
+            co_return;  // its operator is told why each was left out, and goes on to the next speaker
+        }
         if (!audience_.waiting() || !anyone_left) {
             stop_rec(true);
             throw Error("cancelled",
                         "The round was called off, since its operator or all its nodes left. Run it again.");
         }
-        audience_.progress("Beeping", std::max(seconds(now - play_from_), 0.0) / seconds(record_until_ - play_from_));
+        audience_.progress(sweeps_ ? "Sweeping" : "Beeping",
+                           std::max(seconds(now - play_from_), 0.0) / seconds(record_until_ - play_from_));
         co_await wait(room_.loop(), std::min<Duration>(time - now, 200ms));
     }
 }

@@ -35,15 +35,18 @@ struct Audience {
 /// Asks each node whether it is there, and gives those that have only just come a moment to find the time.
 Task<std::vector<Member>> ping(Loop& loop, std::vector<ClientPtr> nodes);
 
-/// Has the nodes play a capture's pulses and record them. A node that misses a deadline is left out, and the round goes
-/// on.
+/// Has the nodes play a capture's pulses, or an operator's sweeps, and record them. A node that misses a deadline is
+/// left out, and the round goes on.
 class Round : public std::enable_shared_from_this<Round> {
 public:
     /// `members` are in the order of the capture's nodes. With `hush`, sources are silent meanwhile.
     Round(Room& room, std::vector<Member> members, Capture capture, bool hush,
           const std::filesystem::path& spool_folder);
 
-    /// Throws `cancelled` or `unwritable_file`.
+    /// The order has been checked.
+    Round(Room& room, std::vector<Member> members, v1::Measure sweeps, const std::filesystem::path& spool_folder);
+
+    /// Throws `cancelled`, `too_late` or `unwritable_file`.
     Task<void> run(Audience audience);
 
     /// A chunk that is not of this round, or that is more than it can hold, is dropped.
@@ -58,7 +61,9 @@ private:
     using Slot = std::span<const Beep>;
 
     void begin_rec();
+    [[nodiscard]] RoomTime start_time() const;
     Task<void> pulse(Slot slot);
+    Task<void> sweep();
     void stop_rec(bool discard);
     Task<void> collect();
     Task<void> wait_until(RoomTime time);
@@ -71,6 +76,7 @@ private:
     Room& room_;
     std::vector<Member> members_;
     Capture capture_;
+    std::optional<v1::Measure> sweeps_;
     bool hush_;
     std::uint64_t id_;
     Spool spool_;

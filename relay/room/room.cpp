@@ -51,6 +51,7 @@ Room::Room(Loop& loop, const std::filesystem::path& state_dir)
       machines_(loop, roster_, state_dir / "machines.json"),
       volumes_(loop, state_dir / "volumes.json"),
       labels_(loop, state_dir / "labels.json"),
+      equalisers_(loop, state_dir / "equalisers.json"),
       store_(state_dir / "layouts"),
       disk_(loop, state_dir, [this] { changed(); }),
       stored_(store_.load()) {}
@@ -126,6 +127,20 @@ void Room::rename(const v1::Rename& change, KeptRecord::Done stored) {
     }
     labels_.set(change.node(), label == change.node() ? "" : label, std::move(stored));
     changed();
+}
+
+void Room::set_equalisers(const v1::SetEqualisers& change, Channel& channel, std::uint64_t request) {
+    for (const auto& [id, equaliser] : change.nodes()) {
+        if (!equaliser.bands().empty()) {  // a node that is gone for good can still give up its own
+            require_known(id);
+        }
+    }
+    equalisers_.set(change, [this, request, open = channel.shared_from_this()](const std::optional<Error>& failure) {
+        v1::Message reply;
+        *reply.mutable_equalisers() = equalisers_.all();
+        open->reply(request, failure ? failure_message(*failure) : reply);
+    });
+    tune_all();
 }
 
 void Room::set_progress(const std::string& stage, double done) {
@@ -218,6 +233,9 @@ void Room::tune(const Client& node) const {
     message.mutable_tuning()->set_output_latency_s(output_latency_s(place));
     // Headphones must not get a level that was meant for a room.
     message.mutable_tuning()->set_gain(is_rerouted(place, node.status.system()) ? 0 : std::min(due_gain(node), 1.0));
+    if (const v1::Equaliser* equaliser = equalisers_.of(node.id(), node.status.device())) {
+        *message.mutable_tuning()->mutable_equaliser() = *equaliser;
+    }
     if (machines_.is_clone(node.id())) {
         message.mutable_tuning()->set_id(node.id());
     }

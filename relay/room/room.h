@@ -1,6 +1,7 @@
 #pragma once
 
 #include "relay/room/disk_watch.h"
+#include "relay/room/equalisers.h"
 #include "relay/room/labels.h"
 #include "relay/room/layout_store.h"
 #include "relay/room/machines.h"
@@ -39,6 +40,8 @@ public:
     void set_volume(const v1::SetVolume& change, KeptRecord::Done stored);
     /// Throws `no_node`, `bad_name` or `name_taken`.
     void rename(const v1::Rename& change, KeptRecord::Done stored);
+    /// Answers `request` with all of them, once they are stored. Throws `bad_request` or `no_node`.
+    void set_equalisers(const v1::SetEqualisers& change, Channel& channel, std::uint64_t request);
     /// How far the running round is. An empty stage says that none runs.
     void set_progress(const std::string& stage, double done);
     /// Whether an operator wants no round that nobody asked for.
@@ -76,6 +79,7 @@ private:
     double common_change_db_ = 0;
     Volumes volumes_;
     Labels labels_;
+    Equalisers equalisers_;
     LayoutStore store_;
     DiskWatch disk_;
     Tally tally_;

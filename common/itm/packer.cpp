@@ -3,11 +3,18 @@
 #include <algorithm>
 
 namespace tutti::itm {
+namespace {
+
+/// An interval of more half periods than this is a lull, in which the band lay below the floor.
+constexpr Ticks kLull = 8;
+
+}  // namespace
 
 Packer::Packer(int number, const Band& band, const Packing& packing, Ticks start)
     : number_(number),
       packing_(packing),
       soonest_(std::max(kShortestInterval, static_cast<Ticks>(std::ceil(kTicksPerS / (8 * band.high_hz))))),
+      half_period_(to_ticks(0.5 / std::sqrt(band.low_hz * band.high_hz))),
       start_(start),
       last_(start) {}
 
@@ -16,6 +23,15 @@ void Packer::add(Ticks at, float amplitude, std::vector<Packet>& out) {
     if (at - last_ < soonest_ || (packing_.fixed_scale && kFullValue * std::abs(amplitude) <= 0.5F)) {
         return;
     }
+    // One slow arc across a lull would add a hum as loud as the floor. Two zeros hold the band still.
+    if (!packing_.fixed_scale && at - last_ > kLull * half_period_) {
+        keep(last_ + half_period_, 0, out);
+        keep(at - half_period_, 0, out);
+    }
+    keep(at, amplitude, out);
+}
+
+void Packer::keep(Ticks at, float amplitude, std::vector<Packet>& out) {
     if (at - start_ > packing_.longest) {
         flush(out);
     }

@@ -36,11 +36,13 @@ private:
         float amplitude;
     };
 
+    void keep(Ticks at, float amplitude, std::vector<Packet>& out);
     void close(Ticks blank, std::vector<Packet>& out);
 
     int number_;
     Packing packing_;
     Ticks soonest_;
+    Ticks half_period_;  ///< In the middle of the band.
     Ticks start_;
     Ticks last_;
     std::vector<Found> found_;

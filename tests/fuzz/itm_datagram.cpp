@@ -1,0 +1,34 @@
+#include <cstdlib>
+
+#include "common/itm/big_endian.h"
+#include "controller/itm/published.h"
+#include "controller/itm/widener.h"
+
+/// The input is one datagram, and also a series of them, each behind its band, its wait and its size.
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    using namespace tutti;
+    std::string_view bytes(reinterpret_cast<const char*>(data), size);
+    if (const auto packet = itm::from_datagram(bytes, 0);
+        packet && itm::from_datagram(itm::to_datagram(*packet), 0) != packet) {
+        std::abort();
+    }
+
+    // Whatever the server passes on, a client must take, unchanged and in order.
+    itm::Widener widener;
+    itm::RecordReader client;
+    itm::Sequence order;
+    for (HostTime now; !bytes.empty();) {
+        const auto band = static_cast<int>(itm::take(bytes, 1) % itm::kMaxBands);
+        now += 100ms * itm::take(bytes, 1);
+        const std::size_t length = itm::take(bytes, 1);
+        const std::string_view datagram = bytes.substr(0, length);
+        bytes.remove_prefix(datagram.size());
+        if (const auto packet = widener.receive(datagram, band, now)) {
+            client.feed(itm::to_record(*packet));
+            if (client.next() != packet || !order.admit(*packet)) {
+                std::abort();
+            }
+        }
+    }
+    return 0;
+}

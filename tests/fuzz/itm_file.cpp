@@ -1,0 +1,78 @@
+#include <cstdlib>
+#include <sstream>
+
+#include <boost/crc.hpp>
+
+#include "common/base/error.h"
+#include "common/itm/big_endian.h"
+#include "common/itm/packed.h"
+#include "controller/itm/file.h"
+#include "controller/itm/picture.h"
+
+namespace tutti::itm {
+namespace {
+
+/// The input as the records of a good header, with good checksums, which a fuzzer would never guess.
+std::string sealed(std::string_view records) {
+    std::string file;
+    const auto append = [&file](std::string_view part) {
+        boost::crc_32_type crc;
+        crc.process_bytes(part.data(), part.size());
+        put(file += part, crc.checksum(), 4);
+    };
+    std::string header = "TuttiITM";
+    put(header, 1, 2);
+    put(header, 8000, 4);
+    put(header, ~std::uint64_t{0}, 8);
+    put(header, 2, 2);
+    put(header, 4, 1);
+    for (const int edge_hz : {256, 512, 1024, 2048, 4096}) {
+        put(header, edge_hz, 4);
+    }
+    put(header, 0, 2);
+    append(header);
+    while (records.size() > 2) {
+        const std::string_view part =
+            records.substr(0, records.starts_with("\xff\xff") ? 10 : 2 + packed_size(records.substr(2)));
+        append(part);
+        records.remove_prefix(part.size());
+    }
+    return file;
+}
+
+void read(const std::string& bytes) {
+    FileReader reader(std::make_unique<std::istringstream>(bytes), "input");
+    Picture picture(reader.header().bands, 0, kTicksPerS, 50, 20);
+    std::optional<Decoder> decoder;
+    while (const auto next = reader.next()) {
+        picture.draw(next->packet);
+        if (next->channel == 0 && !decoder) {
+            decoder.emplace(reader.header().rate_hz, reader.whole_frames());
+        }
+        if (next->channel == 0) {
+            decoder->add(next->packet);
+        }
+    }
+    std::vector<float> samples(500);
+    if (decoder) {
+        decoder->read(samples);
+    }
+    for (const float sample : samples) {
+        if (!std::isfinite(sample)) {
+            std::abort();
+        }
+    }
+}
+
+}  // namespace
+}  // namespace tutti::itm
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    const std::string bytes(reinterpret_cast<const char*>(data), size);
+    tutti::itm::read(tutti::itm::sealed(bytes));
+    try {
+        tutti::itm::read(bytes);
+    } catch (const tutti::Error&) {
+    }
+    return 0;
+}

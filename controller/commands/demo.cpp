@@ -6,6 +6,7 @@
 #include "common/air/sync_meter.h"
 #include "controller/commands/calibrating.h"
 #include "controller/commands/commands.h"
+#include "controller/commands/console/serving.h"
 #include "controller/commands/playing.h"
 #include "controller/demo/classroom.h"
 #include "controller/demo/listener.h"
@@ -28,6 +29,7 @@ struct DemoCall {
     bool once = false;
     std::optional<fs::path> out;
     std::string file = "tune";
+    ConsoleFlags console;
 };
 
 fs::path own_path() {
@@ -66,9 +68,11 @@ std::pair<double, double> fly(RelayClient& relay, const Layout& layout, std::uni
     return {from_s, seconds(HostClock::raw_now())};
 }
 
-std::string invitation(const RelayFlags& access) {
+std::string invitation(const RelayFlags& access, const std::string& link) {
     return fmt::format(
-        "\nThe room stays up until Ctrl-C. Try these in another terminal:\n\n"
+        "\nThe room stays up until Ctrl-C. Drag a sound around it in the console:\n\n"
+        "  {}\n\n"
+        "Or try these in another terminal:\n\n"
         "  export PATH=\"{}:$PATH\"\n"
         "  export TUTTI_RELAY={} TUTTI_TOKEN_FILE={}\n"
         "  tutti nodes\n"
@@ -79,11 +83,12 @@ std::string invitation(const RelayFlags& access) {
         "  tutti say 'Good morning' --at desk02\n"
         "  tutti stop\n"
         "  tutti calibrate\n",
-        own_path().parent_path().string(), access.address, access.token_file.string());
+        link, own_path().parent_path().string(), access.address, access.token_file.string());
 }
 
 void run(const Context& context, const DemoCall& call) {
     std::unique_ptr<Sound> sound = open_sound(call.file);
+    ConsoleOptions options = console_options(call.console);
     if (call.out) {
         make_folder(*call.out);
     }
@@ -123,17 +128,28 @@ void run(const Context& context, const DemoCall& call) {
             fmt::format("Wrote layout.json, layout.svg and listener.wav (for headphones) into {}", call.out->string()));
     }
     const air::Sync sync = air::measure_sync(room.air(), from_s, until_s);
-    context.print({{"layout", to_json(layout)},
-                   {"position_rms_m", to_json(score.position_m.rms)},
-                   {"sync_max_s", to_json(sync.worst_s)},
-                   {"sync_windows", sync.windows},
-                   {"sync_misses", sync.misses}},
+    Json result{{"layout", to_json(layout)},
+                {"position_rms_m", to_json(score.position_m.rms)},
+                {"sync_max_s", to_json(sync.worst_s)},
+                {"sync_windows", sync.windows},
+                {"sync_misses", sync.misses}};
+    const RelayFlags access = room.access("operator");
+    std::optional<ServedConsole> served;
+    if (!call.once) {
+        options.sounds = call.console.sounds.value_or(room.folder() / "sounds");
+        served.emplace(loop, access, call.console, options);
+        result.update({{"url", served->console().link()},
+                       {"relay", access.address},
+                       {"token_file", access.token_file},
+                       {"air", room.air()}});
+    }
+    context.print(result,
                   fmt::format("Position error: {} cm RMS. Worst sync error in the air: {} µs.{}\n",
                               fixed(score.position_m.rms, 2, 100), fixed(sync.worst_s, 0, 1e6),
                               sync.misses > 0 ? fmt::format(" A speaker was silent {} times.", sync.misses) : ""));
-    if (!call.once) {
-        say(invitation(room.access("operator")));
-        loop.run_until([&loop] { return loop.interrupted(); });
+    if (served) {
+        say(invitation(access, served->console().link()));
+        served->run();
     }
 }
 
@@ -147,7 +163,8 @@ void demo(Arguments& arguments, Context& context) {
     command.add("--seed", call->seed, "Each seed is another room").value_name("S");
     command.add("--file", call->file, "The sound to fly; ten seconds of it").value_name("FILE");
     command.add("--out", call->out, "Write layout.json, layout.svg and listener.wav here").value_name("DIR");
-    command.flag("--once", call->once, "Exit after one lap");
+    command.flag("--once", call->once, "Exit after one lap, and serve no console");
+    add_console_flags(command, call->console);
 }
 
 }  // namespace tutti::commands

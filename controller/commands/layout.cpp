@@ -9,6 +9,7 @@
 #include "controller/commands/commands.h"
 #include "controller/commands/node_names.h"
 #include "controller/commands/playing.h"
+#include "controller/commands/stage/commands.h"
 #include "controller/orient/orientation.h"
 #include "controller/view/layout_text.h"
 
@@ -173,6 +174,7 @@ void layout(Arguments& arguments, Context& context) {
     command = group.command("set", "Use a layout that you wrote", [call, &context] { set(context, *call); });
     command.add("file", call->file, "JSON, or a table with id, x, y and perhaps z").required();
 
+    layout_export(group, context);
     add_layout_history_commands(group, context);
 }
 

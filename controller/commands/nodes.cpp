@@ -22,7 +22,7 @@ std::string listening(const v1::NodeStatus& status) {
 std::vector<std::string> node_row(const v1::RoomState::Node& node) {
     const v1::NodeStatus& status = node.status();
     const auto known = [](bool holds, double value) { return holds ? std::optional(value) : std::nullopt; };
-    return {node.id(),
+    return {node.label().empty() ? node.id() : fmt::format("{} ({})", node.id(), node.label()),
             node.state(),
             fixed(known(node.has_position(), node.position().x()), 2),
             fixed(known(node.has_position(), node.position().y()), 2),

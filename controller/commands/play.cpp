@@ -22,10 +22,11 @@ void run(const Context& context, const PlayCall& call) {
         throw Error(kUsage, "--loop needs a file, since a pipe or a microphone cannot begin again.");
     }
     if (call.input) {
-        play_sound(context, call.source, "input " + *call.input, [&call](bool) { return live_input(*call.input); });
+        play_sound(context, call.source, "input " + *call.input, SoundOrigin{.input = *call.input},
+                   [&call](bool) { return live_input(*call.input); });
     } else {
         play_sound(context, call.source, call.file == "-" ? "a pipe" : std::filesystem::path(*call.file).filename(),
-                   [&call](bool apart) { return open_sound(*call.file, apart); });
+                   origin_of_file(*call.file), [&call](bool apart) { return open_sound(*call.file, apart); });
     }
 }
 
@@ -42,7 +43,8 @@ void play(Arguments& arguments, Context& context) {
     const auto call = std::make_shared<PlayCall>();
     Arguments command =
         arguments.command("play", "Play a sound from a place in the room", [call, &context] { run(context, *call); });
-    command.add("file", call->file, "A sound file, the built-in chime or tune, or - for a pipe").value_name("FILE");
+    command.add("file", call->file, "A sound file, the built-in chime, tune or applause, or - for a pipe")
+        .value_name("FILE");
     command.add("--input", call->input, "Play one of this machine's microphones, live").value_name("DEVICE");
     add_source_flags(command, call->source);
 }
@@ -51,6 +53,7 @@ void say(Arguments& arguments, Context& context) {
     const auto call = std::make_shared<SayCall>();
     Arguments command = arguments.command("say", "Speak a text from a place in the room", [call, &context] {
         play_sound(context, call->source, "speech",
+                   SoundOrigin{.say = call->text, .voice = call->voice, .speed_wpm = call->speed},
                    [&call](bool) { return speech(call->text, call->voice, call->speed); });
     });
     command.add("text", call->text, "What to say").required();

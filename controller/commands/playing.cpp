@@ -34,13 +34,11 @@ v1::RoomState playable_room(RelayClient& relay) {
     return room;
 }
 
-v1::Source describe_source(const std::string& name, const PanSettings& settings) {
-    v1::Source source;
-    source.set_name(printable(printable(name).substr(0, 200)));
-    source.mutable_panning()->set_panner(settings.panner);
-    source.mutable_panning()->set_rolloff_db(settings.rolloff_db);
-    source.mutable_panning()->set_blur_m(settings.blur_m);
-    return source;
+void fade_out(Ensemble& ensemble, RealLoop& loop) {
+    ensemble.stop();
+    bool late = false;
+    const Timer patience = loop.after(500ms, [&late] { late = true; });
+    loop.run_until([&] { return ensemble.empty() || late; });
 }
 
 std::vector<std::uint32_t> perform(RelayClient& relay, Programme programme,
@@ -76,11 +74,7 @@ void chime_node(RelayClient& relay, const std::string& id) {
             tell(fmt::format("{} or the room is muted, so nothing will sound. See `tutti volume`.", id));
         }
     }
-    AmplitudeTable alone;
-    alone.add(id, 0, {.amplitude = 1});
-    Programme programme{.sound = chime()};
-    programme.tracks.emplace_back(describe_source("chime", {}), std::move(alone));
-    perform(relay, std::move(programme));
+    perform(relay, solo(chime(), "chime", id));
 }
 
 Detachment::Detachment() {

@@ -2,8 +2,8 @@
 
 #include "common/base/files.h"
 #include "controller/client/relay_client.h"
-#include "controller/pan/panner.h"
-#include "controller/playback/owner.h"
+#include "controller/playback/description.h"
+#include "controller/playback/ensemble.h"
 
 /// What the commands that play have in common.
 namespace tutti {
@@ -11,7 +11,8 @@ namespace tutti {
 /// The room, once the nodes that have only just come have found the time. Throws `no_layout` or `no_node`.
 v1::RoomState playable_room(RelayClient& relay);
 
-v1::Source describe_source(const std::string& name, const PanSettings& settings);
+/// Stops all that it plays, and gives the relay a moment to confirm.
+void fade_out(Ensemble& ensemble, RealLoop& loop);
 
 /// Plays to the end, or until a signal fades it out. `started` gets the sources' ids as soon as they have them.
 std::vector<std::uint32_t> perform(RelayClient& relay, Programme programme,

@@ -25,10 +25,7 @@ v1::Source common_source(const SourceFlags& flags, const std::string& name, cons
     source.set_loop(flags.loop);
     source.set_opus(flags.codec == "opus");
     source.set_resync_s(flags.resync ? flags.resync_s : 0);
-    if (flags.panning.panner.empty()) {
-        source.mutable_panning()->set_panner("dbap");
-        source.mutable_panning()->set_by_default(true);
-    }
+    source.set_id(flags.number.value_or(0));
     for (const std::string& text : flags.weights) {
         const std::size_t sign = text.rfind('=');
         const double weight = sign == std::string::npos ? -1 : parse_number(text.substr(sign + 1)).value_or(-1);
@@ -42,7 +39,18 @@ v1::Source common_source(const SourceFlags& flags, const std::string& name, cons
     return source;
 }
 
-std::vector<Track> tracks_of(const SourceFlags& flags, v1::Source source, const v1::RoomState& room) {
+std::string origin_note(std::optional<SoundOrigin> origin, const SourceFlags& flags, std::size_t channel) {
+    if (!origin) {
+        return "";
+    }
+    origin->channel = static_cast<int>(channel);
+    origin->amplitudes = flags.amplitudes ? absolute(*flags.amplitudes).lexically_normal().string() : "";
+    return to_note(*origin);
+}
+
+std::vector<Track> tracks_of(const SourceFlags& flags, v1::Source source, const std::optional<SoundOrigin>& origin,
+                             const v1::RoomState& room) {
+    source.set_origin(origin_note(origin, flags, 0));
     if (flags.amplitudes) {
         AmplitudeTable table = read_amplitudes(*flags.amplitudes);
         for (const std::string& id : table.ids()) {
@@ -63,6 +71,8 @@ std::vector<Track> tracks_of(const SourceFlags& flags, v1::Source source, const 
         }
         if (flags.at.size() > 1) {
             channel.set_name(fmt::format("{} (channel {})", source.name(), tracks.size() + 1));
+            channel.set_origin(origin_note(origin, flags, tracks.size() + 1));
+            channel.set_id(flags.number ? *flags.number + tracks.size() : 0);
         }
         tracks.emplace_back(channel);
     }
@@ -136,11 +146,14 @@ void add_source_flags(Arguments& command, SourceFlags& flags) {
     command.add("--codec", flags.codec, "Opus is for crowded Wi-Fi").one_of({"lossless", "opus"});
     command.flag("--resync", flags.resync, "While it plays, check each node by ear now and then");
     command.add("--resync-every", flags.resync_s, "How often --resync checks").value_name("S").range(10, 86400);
+    command.add("--number", flags.number, "The source's number, if it is free: its object in OSC")
+        .range(1, kMaxChosenSourceId);
     command.flag("--loop", flags.loop, "Begin again at the end");
     command.flag("--detach", flags.detach, "Print the source's number, and play on in the background");
 }
 
 void play_sound(const Context& context, const SourceFlags& flags, const std::string& name,
+                const std::optional<SoundOrigin>& origin,
                 const std::function<std::unique_ptr<Sound>(bool channels_apart)>& open) {
     if ((flags.at.empty() ? 0 : 1) + (flags.path ? 1 : 0) + (flags.amplitudes ? 1 : 0) > 1) {
         throw Error(kUsage, "--at, --path and --amplitudes each say where the sound is. Give one of them.");
@@ -167,7 +180,7 @@ void play_sound(const Context& context, const SourceFlags& flags, const std::str
     loop.catch_signals();
     RelayClient relay(loop, context.relay);
     const v1::RoomState room = playable_room(relay);
-    programme.tracks = tracks_of(flags, common_source(flags, name, room), room);
+    programme.tracks = tracks_of(flags, common_source(flags, name, room), origin, room);
     if (flags.codec != "opus") {
         suggest_opus(relay, room, programme.tracks.size());
     }
@@ -177,6 +190,9 @@ void play_sound(const Context& context, const SourceFlags& flags, const std::str
         context.print({{"source", ids[0]}, {"sources", ids}}, text);
     };
     const auto ids = perform(relay, std::move(programme), [&](const std::vector<std::uint32_t>& started) {
+        if (flags.number && std::cmp_not_equal(*flags.number, started.front())) {
+            tell(fmt::format("Source {} plays already, so this is source {}.", *flags.number, started.front()));
+        }
         if (start) {
             tell(fmt::format("It begins in {}.", start_text(std::max(seconds(*start - loop.now()), 0.0))));
         }

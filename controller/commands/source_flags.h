@@ -2,7 +2,7 @@
 
 #include "controller/commands/context.h"
 #include "controller/pan/panner.h"
-#include "controller/sound/sound.h"
+#include "controller/scene/sound_origin.h"
 
 namespace tutti {
 
@@ -22,6 +22,7 @@ struct SourceFlags {
     double resync_s = 180;
     bool loop = false;
     bool detach = false;
+    std::optional<int> number;
 };
 
 void add_source_flags(Arguments& command, SourceFlags& flags);
@@ -30,7 +31,9 @@ void add_source_flags(Arguments& command, SourceFlags& flags);
 bool is_named_place(const std::string& text);
 
 /// Opens the sound, plays it as the flags say, and prints its source. `open` is told whether channels stay apart.
+/// With no `origin`, a scene cannot hold it.
 void play_sound(const Context& context, const SourceFlags& flags, const std::string& name,
+                const std::optional<SoundOrigin>& origin,
                 const std::function<std::unique_ptr<Sound>(bool channels_apart)>& open);
 
 }  // namespace tutti

@@ -6,6 +6,7 @@
 #include "controller/commands/commands.h"
 #include "controller/commands/node_names.h"
 #include "controller/commands/source_flags.h"
+#include "controller/events/source_json.h"
 #include "controller/pan/place.h"
 #include "controller/playback/path_file.h"
 #include "controller/view/text_table.h"
@@ -13,23 +14,6 @@
 /// The commands that read and edit the relay's table of sources.
 namespace tutti::commands {
 namespace {
-
-Json source_json(const v1::Source& source) {
-    return {{"source", source.id()},
-            {"name", source.name()},
-            {"placing", source.has_place()  ? "place"
-                        : source.has_path() ? "path"
-                                            : "amplitudes"},
-            {"position_m", source.has_place() ? to_json(from_message(source.place())) : Json()},
-            {"panner", source.panning().panner()},
-            {"rolloff_db", source.panning().rolloff_db()},
-            {"blur_m", source.panning().blur_m()},
-            {"gain_db", source.gain_db()},
-            {"muted", source.muted()},
-            {"loop", source.loop()},
-            {"codec", source.opus() ? "opus" : "lossless"},
-            {"owner", source.owner()}};
-}
 
 std::string place_text(const v1::Source& source) {
     if (!source.has_place()) {
@@ -45,19 +29,15 @@ void list(const Context& context) {
     request.mutable_get_sources();
     const v1::SourceList table = RelayClient(loop, context.relay).ask(request).source_list();
 
-    Json sources = Json::array();
     std::vector<std::vector<std::string>> rows{
         {"source", "name", "place", "time (s)", "panner", "gain (dB)", "loop", "owner"}};
     for (const v1::Source& source : table.sources()) {
         const double time_s = room_seconds(table.frame_now() - source.first_frame());
-        sources.push_back(source_json(source));
-        sources.back()["time_s"] = time_s;
         rows.push_back({std::to_string(source.id()), source.name(), place_text(source), fixed(time_s, 1),
                         source.panning().panner(), source.muted() ? "muted" : fixed(source.gain_db(), 1),
                         source.loop() ? "yes" : "no", source.owner()});
     }
-    context.print({{"sources", std::move(sources)}},
-                  table.sources().empty() ? "Nothing is playing.\n" : text_table(rows));
+    context.print(sources_json(table), table.sources().empty() ? "Nothing is playing.\n" : text_table(rows));
 }
 
 struct MoveCall {

@@ -25,9 +25,13 @@ Json system_json(const v1::SystemStatus& system) {
 
 Json node_json(const v1::RoomState::Node& node) {
     Json json{{"id", node.id()},
+              {"label", node.label().empty() ? Json() : Json(node.label())},
               {"online", node.online()},
               {"state", node.state()},
-              {"position_m", node.has_position() ? to_json(from_message(node.position())) : Json()}};
+              {"position_m", node.has_position() ? to_json(from_message(node.position())) : Json()},
+              {"position_error_m", node.has_position_error_m() ? Json(node.position_error_m()) : Json()},
+              {"level_db", node.volume().level_db()},
+              {"muted", node.volume().muted()}};
     if (node.online()) {
         const v1::NodeStatus& status = node.status();
         json.update({{"device", status.device()},

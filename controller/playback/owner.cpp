@@ -24,6 +24,7 @@ Owner::Owner(Loop& loop, Dialer& dialer, const v1::Hello& hello, Programme progr
              .message = [this](const v1::Message& message, Channel&) { receive(message); }}),
       sound_(at_room_rate(std::move(programme.sound))),
       start_(programme.start),
+      start_block_(programme.start_block),
       latency_s_(programme.latency_s),
       samples_(kBlockFrames * sound_->channels()),
       timer_(loop.after(kTick, [this] { tick(); })) {
@@ -172,7 +173,11 @@ Duration Owner::work() {
 }
 
 void Owner::open_sources(std::int64_t now) {
-    if (timeline_ != link_.timeline()) {
+    if (timeline_ == 0 && start_block_) {
+        timeline_ = link_.timeline();
+        first_block_ = *start_block_;
+        start_ = loop_.now() + from_seconds(room_seconds(first_block_ * kBlockFrames - now));
+    } else if (timeline_ != link_.timeline()) {
         if (timeline_ == 0) {  // the first amplitudes need a moment to rise before the first frame
             const HostTime earliest =
                 loop_.now() + from_seconds(room_seconds(std::max(lead(), soonest() + 3 * kBlockFrames) + kBlockFrames));

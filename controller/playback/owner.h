@@ -18,6 +18,9 @@ struct Programme {
     std::optional<HostTime> start;  ///< When it is to be in the air. Empty is as soon as it can be.
     /// The margin beyond the slowest card. Empty follows the network's jitter.
     std::optional<double> latency_s;
+    /// In place of `start`, a block of room time, which several owners can share. One that is late skips to the
+    /// present.
+    std::optional<std::int64_t> start_block;
 };
 
 /// Plays one sound: it registers a source for each channel, streams the blocks ahead of room time, and pans them.
@@ -68,6 +71,7 @@ private:
     std::unique_ptr<Sound> sound_;
     std::list<Voice> voices_;
     std::optional<HostTime> start_;
+    std::optional<std::int64_t> start_block_;
     std::optional<double> latency_s_;
     std::vector<std::uint32_t> source_ids_;
     std::optional<v1::RoomState> room_;

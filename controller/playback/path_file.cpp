@@ -68,8 +68,12 @@ v1::Path waypoints(const std::string& file, const Layout& layout) {
 
 }  // namespace
 
+bool is_circle(const std::string& text) {
+    return lower_case(split(text, ':').front()) == "circle";
+}
+
 v1::Path resolve_path(const std::string& text, const Layout& layout, bool loop) {
-    if (lower_case(split(text, ':').front()) == "circle") {
+    if (is_circle(text)) {
         return circle(text, layout);
     }
     v1::Path path = waypoints(text, layout);

@@ -63,6 +63,9 @@ std::optional<v1::Message> Track::next_pan(const v1::RoomState& room, std::int64
     next_frame_ += kStepFrames;
 
     const double then_s = time_s(next_frame_);
+    if (const auto place = motion_.at(then_s)) {
+        *pan.mutable_place() = to_message(*place);
+    }
     const double gain = source_.muted() ? 0 : amplitude_from_db(source_.gain_db());
     for (const auto& [id, feed] : feeds(room, then_s)) {
         v1::Pan::Feed& entry = *pan.add_feeds();

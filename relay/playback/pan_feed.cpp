@@ -6,6 +6,8 @@ namespace tutti {
 namespace {
 
 constexpr Duration kPeriod = 50ms;
+/// Owners pan at most a few hundred times within their lead.
+constexpr std::size_t kMaxPlaces = 1000;
 
 }  // namespace
 
@@ -13,6 +15,16 @@ void PanFeed::note(const v1::Pan& pan) {
     Latest& latest = latest_[pan.source()];
     *latest.message.mutable_pan() = pan;
     latest.told = false;
+    auto& places = latest.places;
+    while (!places.empty() && places.back().first >= pan.first_frame()) {
+        places.pop_back();
+    }
+    while (places.size() >= kMaxPlaces || (places.size() > 1 && places[1].first <= room_.clock().frame_now())) {
+        places.pop_front();
+    }
+    if (pan.has_place()) {
+        places.emplace_back(pan.first_frame(), pan.place());
+    }
     if (!pause_ && std::ranges::any_of(room_.roster().clients(), &Client::follows_pans)) {
         tell();
     }
@@ -22,6 +34,16 @@ void PanFeed::catch_up(const Client& follower) const {
     for (const auto& [source, latest] : latest_) {
         follower.control->send(latest.message);
     }
+}
+
+const v1::Point* PanFeed::place_at(std::uint32_t source, std::int64_t frame) const {
+    const auto found = latest_.find(source);
+    if (found == latest_.end() || found->second.places.empty()) {
+        return nullptr;
+    }
+    const auto& places = found->second.places;
+    const auto begun = [frame](const auto& entry) { return entry.first <= frame; };
+    return &(std::partition_point(places.begin() + 1, places.end(), begun) - 1)->second;
 }
 
 void PanFeed::tell() {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "relay/room/room.h"
 
 namespace tutti {
@@ -13,11 +15,14 @@ public:
     void forget(std::uint32_t source) { latest_.erase(source); }
     /// For a new follower, who would otherwise never hear of a source that stands still.
     void catch_up(const Client& follower) const;
+    /// Where the ramp that runs at that frame takes the source. Null if no Pan has given it a place.
+    [[nodiscard]] const v1::Point* place_at(std::uint32_t source, std::int64_t frame) const;
 
 private:
     struct Latest {
         v1::Message message;
         bool told = false;
+        std::deque<std::pair<std::int64_t, v1::Point>> places;  ///< By first frame, from the present on.
     };
 
     void tell();

@@ -3,12 +3,14 @@
 #include "common/base/log.h"
 #include "common/wire/limits.h"
 #include "common/wire/points.h"
+#include "common/wire/source_edit.h"
 
 namespace tutti {
 namespace {
 
 constexpr double kStopFadeS = 0.08;
 constexpr double kNetworkS = 0.02;
+constexpr Duration kEditNewsPeriod = 40ms;
 
 bool within(double value, double lowest, double highest) {
     return value >= lowest && value <= highest;
@@ -44,17 +46,6 @@ void check(const v1::Source& source) {
     require(within(source.gain_db(), -120, 20), "a gain of -120 to 20 dB");
 }
 
-void apply(const v1::EditSource& edit, v1::Panning& panning) {
-    if (edit.has_panner()) {
-        panning.set_panner(edit.panner());
-        panning.set_by_default(false);
-    } else if (edit.has_default_panner() && panning.by_default()) {
-        panning.set_panner(edit.default_panner());
-    }
-    panning.set_rolloff_db(edit.has_rolloff_db() ? edit.rolloff_db() : panning.rolloff_db());
-    panning.set_blur_m(edit.has_blur_m() ? edit.blur_m() : panning.blur_m());
-}
-
 }  // namespace
 
 v1::Source SourceTable::open(const Client& owner, v1::Source source) {
@@ -81,25 +72,26 @@ v1::Source SourceTable::open(const Client& owner, v1::Source source) {
 v1::Source SourceTable::edit(const v1::EditSource& edit) {
     Entry& entry = entry_of(edit.id());
     v1::Source source = entry.source;
-    if (edit.has_place()) {
-        *source.mutable_place() = edit.place();
-    } else if (edit.has_path()) {
-        *source.mutable_path() = edit.path();
-    }
-    if (edit.placing_case() != v1::EditSource::PLACING_NOT_SET) {
-        source.set_glide_s(edit.glide_s());
-    }
-    if (edit.has_gain_db()) {
-        source.set_gain_db(edit.gain_db());
-    }
-    if (edit.has_muted()) {
-        source.set_muted(edit.muted());
-    }
-    apply(edit, *source.mutable_panning());
+    apply(edit, source);
     check(source);
     entry.source = source;
-    room_.roster().tell_followers(list());
+    untold_ = news_pause_ != nullptr;
+    if (!untold_) {
+        tell_of_edits();
+    } else if (entry.owner->follows) {
+        entry.owner->control->send(list());
+    }
     return source;
+}
+
+void SourceTable::tell_of_edits() {
+    room_.roster().tell_followers(list());
+    news_pause_ = room_.loop().after(kEditNewsPeriod, [this] {
+        news_pause_.reset();
+        if (std::exchange(untold_, false)) {
+            tell_of_edits();
+        }
+    });
 }
 
 v1::SourceList SourceTable::stop(const v1::StopSource& stop) {
@@ -136,6 +128,9 @@ v1::Message SourceTable::list() const {
     list.set_frame_now(room_.clock().frame_now());
     for (const auto& [id, entry] : entries_) {
         *list.add_sources() = entry.source;
+        if (const v1::Point* place = pans_.place_at(id, list.frame_now())) {
+            (*list.mutable_places_now())[id] = *place;
+        }
     }
     return message;
 }

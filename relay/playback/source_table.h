@@ -35,6 +35,9 @@ private:
         Stream stream;
     };
 
+    /// Every owner follows the table, so a drag among many sources would cost their square. The edited source's owner
+    /// is told of each edit, and the others up to 25 times a second.
+    void tell_of_edits();
     Entry& entry_of(std::uint32_t id);
     Stream* stream_of(const Client& owner, std::uint32_t id);
     v1::SourceList stop_if(const std::function<bool(const Entry&)>& chosen);
@@ -43,6 +46,8 @@ private:
     PanFeed pans_;
     std::map<std::uint32_t, Entry> entries_;
     std::uint32_t highest_id_ = 0;
+    Timer news_pause_;
+    bool untold_ = false;
 };
 
 }  // namespace tutti

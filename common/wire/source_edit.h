@@ -1,0 +1,40 @@
+#pragma once
+
+#include "proto/tutti/v1/sources.pb.h"
+
+namespace tutti {
+
+inline void apply(const v1::EditSource& edit, v1::Panning& panning) {
+    if (edit.has_panner()) {
+        panning.set_panner(edit.panner());
+        panning.set_by_default(false);
+    } else if (edit.has_default_panner() && panning.by_default()) {
+        panning.set_panner(edit.default_panner());
+    }
+    panning.set_rolloff_db(edit.has_rolloff_db() ? edit.rolloff_db() : panning.rolloff_db());
+    panning.set_blur_m(edit.has_blur_m() ? edit.blur_m() : panning.blur_m());
+}
+
+/// What an edit does to a source's row.
+inline void apply(const v1::EditSource& edit, v1::Source& source) {
+    if (edit.has_place()) {
+        *source.mutable_place() = edit.place();
+    } else if (edit.has_path()) {
+        *source.mutable_path() = edit.path();
+    }
+    if (edit.placing_case() != v1::EditSource::PLACING_NOT_SET) {
+        source.set_glide_s(edit.glide_s());
+    }
+    if (edit.has_gain_db()) {
+        source.set_gain_db(edit.gain_db());
+    }
+    if (edit.has_muted()) {
+        source.set_muted(edit.muted());
+    }
+    if (edit.has_name()) {
+        source.set_name(edit.name());
+    }
+    apply(edit, *source.mutable_panning());
+}
+
+}  // namespace tutti

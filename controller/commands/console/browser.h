@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string>
+
+namespace tutti {
+
+/// Shows a link in the desktop's browser, which outlives this process. False if there is no desktop.
+bool open_in_browser(const std::string& link);
+
+}  // namespace tutti

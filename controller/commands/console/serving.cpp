@@ -1,0 +1,65 @@
+#include "controller/commands/console/serving.h"
+
+#include "common/discovery/interfaces.h"
+#include "controller/commands/console/browser.h"
+#include "controller/commands/following.h"
+#include "controller/commands/playing.h"
+#include "controller/console/server/link.h"
+
+namespace tutti {
+namespace {
+
+constexpr const char* kConsoleAddress = "127.0.0.1:4818";
+
+}  // namespace
+
+void add_console_flags(Arguments& command, ConsoleFlags& flags) {
+    command
+        .add("--listen", flags.listen,
+             fmt::format("The console's address ({}); no host is every address", kConsoleAddress))
+        .value_name("HOST:PORT");
+    command.add("--audience", flags.audience, "Where the audience's page listens, once you let the audience in")
+        .value_name("HOST:PORT");
+    command.add("--host", flags.host, "This machine's name or address in the links and the QR code").value_name("NAME");
+    command.add("--sounds", flags.sounds, "The folder of the sounds that it offers, and of uploads").value_name("DIR");
+}
+
+ConsoleOptions console_options(const ConsoleFlags& flags) {
+    return {.listen = parse_listener(flags.listen.value_or(kConsoleAddress), parse_address(kConsoleAddress)),
+            .audience = parse_listener(flags.audience, parse_address(ConsoleFlags().audience)),
+            .host = flags.host.empty() ? "" : parse_address(flags.host).host,
+            .sounds = flags.sounds.value_or(default_state_dir("console") / "sounds")};
+}
+
+ServedConsole::ServedConsole(RealLoop& loop, const RelayFlags& relay, const ConsoleFlags& flags, ConsoleOptions options)
+    : loop_(loop), access_(loop, relay) {
+    try {
+        console_.emplace(loop, *access_.dialer, access_.hello, options);
+    } catch (const Error& error) {
+        if (flags.listen || error.code() != "cannot_listen") {
+            throw;
+        }
+        options.listen.port = 0;
+        console_.emplace(loop, *access_.dialer, access_.hello, options);
+    }
+    wait_for_link(loop, console_->follower());
+    tell_of_link(console_->follower());
+    if (!is_loopback(console_->address().host)) {
+        tell(
+            "The console is open to the network over plain HTTP. Whoever sees its link or its traffic can run the "
+            "room.");
+    }
+}
+
+void ServedConsole::show_in_browser() {
+    if (!open_in_browser(console_->ticket_link())) {
+        tell("There is no desktop with xdg-open here, so open the link yourself.");
+    }
+}
+
+void ServedConsole::run() {
+    follow_until_signal(loop_, console_->follower());
+    fade_out(console_->ensemble(), loop_);
+}
+
+}  // namespace tutti

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "controller/client/relay_client.h"
+#include "controller/commands/context.h"
+#include "controller/console/console.h"
+
+namespace tutti {
+
+/// The flags that `console`, `class` and `demo` share.
+struct ConsoleFlags {
+    std::optional<std::string> listen;
+    std::string audience = ":4819";
+    std::string host;
+    std::optional<std::filesystem::path> sounds;
+};
+
+void add_console_flags(Arguments& command, ConsoleFlags& flags);
+
+/// Throws `usage`.
+ConsoleOptions console_options(const ConsoleFlags& flags);
+
+/// A console in the hands of a command.
+class ServedConsole {
+public:
+    /// Returns once it has the relay. Without `--listen`, it takes a free port if the usual one is taken.
+    ServedConsole(RealLoop& loop, const RelayFlags& relay, const ConsoleFlags& flags, ConsoleOptions options);
+
+    [[nodiscard]] Console& console() { return *console_; }
+    void show_in_browser();
+    /// Serves until a signal, and then fades out what the console plays.
+    void run();
+
+private:
+    RealLoop& loop_;
+    RelayAccess access_;
+    std::optional<Console> console_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,68 @@
+#include <nlohmann/json.hpp>
+
+#include "common/discovery/interfaces.h"
+#include "controller/client/relay_client.h"
+#include "controller/commands/following.h"
+#include "controller/commands/stage/commands.h"
+#include "controller/console/server/link.h"
+#include "controller/osc/adm_receiver.h"
+#include "controller/osc/udp_port.h"
+
+namespace tutti::commands {
+namespace {
+
+constexpr const char* kAdmAddress = "127.0.0.1:4001";
+
+struct OscCall {
+    std::string listen = kAdmAddress;
+    int reply_port = 4002;
+    std::optional<double> reach_m;
+};
+
+void run(const Context& context, const OscCall& call) {
+    const Address wanted = parse_listener(call.listen, parse_address(kAdmAddress));
+    if (wanted.port != 0 && wanted.port == call.reply_port) {
+        throw Error(kUsage, "--listen and --reply-port are both {}, so Tutti would answer itself. Change one.",
+                    wanted.port);
+    }
+    RealLoop loop;
+    loop.catch_signals();
+    const RelayAccess access(loop, context.relay);
+    RoomFollower follower(loop, *access.dialer, access.hello, {.pans = true});
+    wait_for_link(loop, follower);
+    tell_of_link(follower);
+    AdmReceiver receiver(follower, call.reach_m, tell);
+    const UdpPort port(loop, wanted, call.reply_port, [&receiver](std::string_view packet) {
+        std::vector<std::string> replies;
+        for (const OscMessage& answer : receiver.receive(packet)) {
+            replies.push_back(encode_osc(answer));
+        }
+        return replies;
+    });
+    if (!is_loopback(port.address().host)) {
+        tell("OSC has no password: anyone who can reach this port can move the room's sources and turn them up.");
+    }
+    if (!follower.room().oriented()) {
+        tell("The room is not oriented, so left and front may not be where you expect. See `tutti layout orient`.");
+    }
+    context.print({{"listen", port.address().text()}, {"reply_port", call.reply_port}},
+                  fmt::format("Taking ADM-OSC on UDP {} until Ctrl-C. Object N is source N.\n", port.address().text()));
+    follow_until_signal(loop, follower);
+}
+
+}  // namespace
+
+void osc(Arguments& arguments, Context& context) {
+    const auto call = std::make_shared<OscCall>();
+    Arguments command = arguments.command("osc", "Let Reaper, Max, Pd or QLab move the sources, through ADM-OSC",
+                                          [call, &context] { run(context, *call); });
+    command.add("--listen", call->listen, "No host is every address; port 0 is a free one").value_name("HOST:PORT");
+    command.add("--reply-port", call->reply_port, "Where on the sender's machine answers go; 0 is the port that asked")
+        .value_name("PORT")
+        .range(0, 65535);
+    command.add("--reach", call->reach_m, "What a distance of 1 means; by default half of the array's longer side")
+        .value_name("M")
+        .range(0.01, 1000);
+}
+
+}  // namespace tutti::commands

@@ -1,0 +1,147 @@
+#include "controller/console/audience/audience.h"
+
+#include <nlohmann/json.hpp>
+
+#include "common/base/text.h"
+#include "common/trust/secrets.h"
+#include "controller/console/server/link.h"
+#include "controller/console/server/web_files.h"
+#include "controller/playback/description.h"
+
+namespace tutti {
+namespace {
+
+/// Short enough for a coarse QR code, and for typing.
+constexpr std::size_t kKeyBytes = 6;
+constexpr std::size_t kMaxCueRequestBytes = 1 << 10;
+
+const std::string& name_of(const v1::RoomState::Node& node) {
+    return node.label().empty() ? node.id() : node.label();
+}
+
+}  // namespace
+
+void Audience::open() {
+    if (!server_) {
+        const auto admit = [](const HttpRequest& request) {
+            check_origin(request);
+            return WebSite::Admission{kMaxCueRequestBytes};
+        };
+        const ConsoleOptions& options = console_.options();
+        server_.emplace(
+            console_.loop(), options.audience, "--audience",
+            WebSite{.admit = admit,
+                    .serve = [this](const HttpRequest& request, const Respond& respond) { serve(request, respond); },
+                    .max_connections = 512});
+        key_ = to_hex(random_bytes(kKeyBytes));
+        link_ = fmt::format("http://{}/{}", reachable_address(server_->address(), options.host).text(), key_);
+    }
+    open_ = true;
+}
+
+void Audience::close() {
+    open_ = false;
+    for (const auto& [source, since] : std::exchange(sounding_, {})) {
+        if (console_.loop().now() - since < kCueWindow) {  // an older number may be another source's by now
+            stop(source);
+        }
+    }
+}
+
+void Audience::stop(std::uint32_t source) {
+    v1::Message request;
+    request.mutable_stop_source()->set_id(source);
+    console_.follower().ask(request, [](const v1::Message&) {});
+}
+
+void Audience::serve(const HttpRequest& request, const Respond& respond) {
+    const std::string first = request.path.empty() ? "" : request.path.front();
+    const std::string route = request.method + " " + (request.path.size() == 2 ? request.path.back() : "");
+    if (route == "GET " && (first == "seat.js" || first == "seat.css" || first == "icon.svg")) {
+        respond(web_file(first));
+    } else if (request.path.size() > 2 || !same_secret(lower_case(first), key_)) {
+        respond({404, "text/plain", "This link is not today's. Scan the code that the lecturer shows.\n"});
+    } else if (route == "GET ") {
+        respond(web_file("seat.html"));
+    } else if (route == "GET seats") {
+        respond({.body = json_line(describe(request.peer))});
+    } else if (route == "POST cue") {
+        sound({.request = request, .respond = respond});
+    } else {
+        throw Error("no_route", "This page only sounds cues.");
+    }
+}
+
+Json Audience::describe(const std::string& peer) const {
+    const bool on = open_ && console_.follower().connected();
+    Json json{{"open", on}, {"cues", Json::array()}, {"seats", Json::array()}, {"own_seat", nullptr}};
+    if (!on) {
+        return json;
+    }
+    for (const Cue& cue : cues_) {
+        if (cue.enabled) {
+            json["cues"].push_back(cue.label);
+        }
+    }
+    std::vector<std::string> at_peer;
+    for (const v1::RoomState::Node& node : console_.room().nodes()) {
+        if (node.playable()) {
+            const auto centimetres = [](double metres) { return std::round(100 * metres) / 100; };
+            json["seats"].push_back(
+                {{"id", node.id()},
+                 {"name", name_of(node)},
+                 {"position_m", {centimetres(node.position().x()), centimetres(node.position().y())}}});
+            if (node.address().starts_with(peer + ":") || node.address().starts_with("[" + peer + "]:")) {
+                at_peer.push_back(node.id());
+            }
+        }
+    }
+    if (at_peer.size() == 1) {
+        json["own_seat"] = at_peer.front();
+    }
+    return json;
+}
+
+void Audience::sound(const ApiCall& call) {
+    const JsonInput body = call.body({"seat", "cue"});
+    const v1::RoomState& room = console_.room();
+    if (!open_ || room.volume().muted()) {
+        throw Error("cues_off", "The lecturer has switched the cues off.");
+    }
+    if (room.has_progress()) {
+        throw Error("busy", "The room is being measured. Try again in a moment.");
+    }
+    const auto cue = std::ranges::find(cues_, body["cue"].text(), &Cue::label);
+    if (cue == cues_.end() || !cue->enabled) {
+        throw Error("no_cue", "That cue is not offered now.");
+    }
+    const v1::RoomState::Node* seat = console_.follower().node(body["seat"].text());
+    if (seat == nullptr || !seat->playable()) {
+        throw Error("no_node", "That seat's laptop cannot play now.");
+    }
+    if (const Duration wait = limiter_.admit(console_.loop().now(), seat->id(), call.request.peer); wait > 0s) {
+        const double wait_s = std::ceil(seconds(wait));
+        HttpResponse refusal = error_response(Error("too_soon", "Please wait {} s.", wait_s));
+        refusal.headers = fmt::format("Retry-After: {}\r\n", wait_s);
+        call.respond(refusal);
+        return;
+    }
+    const Json event{{"event", "cue"}, {"node", seat->id()}, {"label", cue->label}};
+    const auto started = [this, call, event](const std::vector<std::uint32_t>& ids,
+                                             const std::optional<Error>& failure) {
+        if (failure || !open_) {
+            std::ranges::for_each(ids, [this](std::uint32_t source) { stop(source); });
+            call.fail(Error("busy", "The cue could not sound. Try again later."));
+            return;
+        }
+        sounding_.emplace_back(ids.front(), console_.loop().now());
+        if (std::ssize(sounding_) > kCuesPerRoom) {
+            sounding_.pop_front();
+        }
+        console_.publish(event);
+        call.reply({{"wait_s", seconds(kCueWindow)}});
+    };
+    console_.ensemble().play(solo(memory_sound(cue->samples, cue->rate_hz), cue->label, seat->id()), started);
+}
+
+}  // namespace tutti

@@ -1,0 +1,211 @@
+#include "controller/console/console.h"
+
+#include <nlohmann/json.hpp>
+
+#include "common/base/text.h"
+#include "common/cli/daemon.h"
+#include "common/cli/program.h"
+#include "common/trust/secrets.h"
+#include "controller/console/features/features.h"
+#include "controller/console/server/link.h"
+#include "controller/console/server/web_files.h"
+#include "controller/pan/panner.h"
+
+namespace tutti {
+namespace {
+
+constexpr std::size_t kSecretBytes = 16;
+constexpr std::string_view kApiRoot = "/api/v1/";
+
+WebSocket::Bytes share(std::string text) {
+    return std::make_shared<const std::string>(std::move(text));
+}
+
+bool is_api(const HttpRequest& request) {
+    return !request.path.empty() && request.path.front() == "api";
+}
+
+Json hello_event(const ConsoleOptions& options) {
+    return {{"event", "hello"},          {"api", kConsoleApiVersion},           {"version", version()},
+            {"panners", panner_names()}, {"max_upload_bytes", kMaxUploadBytes}, {"join_command", options.join_command}};
+}
+
+}  // namespace
+
+Console::Console(Loop& loop, Dialer& dialer, const v1::Hello& hello, ConsoleOptions options)
+    : loop_(loop),
+      options_(std::move(options)),
+      secret_(to_hex(random_bytes(kSecretBytes))),
+      library_(options_.sounds),
+      follower_(loop, dialer, hello, {.pans = true, .hold_rounds = options_.hold_rounds}),
+      events_(loop, follower_, [this](const Json& event) { publish(event); }),
+      ensemble_(loop, dialer, hello),
+      server_(loop, options_.listen, "--listen", site()) {
+    route("GET /", [this](const ApiCall& call) { call.reply(hello_event(options_)); });
+    add_features(*this);
+}
+
+WebSite Console::site() {
+    return {.admit = [this](const HttpRequest& request) { return admit(request); },
+            .serve = [this](const HttpRequest& request, const Respond& respond) { serve(request, respond); },
+            .open = [this](const std::shared_ptr<WebSocket>& viewer) { open(viewer); },
+            .max_connections = 128};
+}
+
+std::string Console::base_url() const {
+    return "http://" + reachable_address(address(), options_.host).text();
+}
+
+std::string Console::link() const {
+    return base_url() + "/?secret=" + secret_;
+}
+
+std::string Console::ticket_link() {
+    ticket_ = to_hex(random_bytes(kSecretBytes));
+    return base_url() + "/?ticket=" + ticket_;
+}
+
+void Console::route(std::string_view route, Handler handler, std::function<WebSite::Admission()> admit) {
+    const std::size_t blank = route.find(' ');
+    HttpRequest pattern{.method = std::string(route.substr(0, blank))};
+    pattern.set_target(fmt::format("{}{}", kApiRoot, route.substr(blank + 1)));
+    routes_.push_back({std::move(pattern), std::move(handler), std::move(admit)});
+}
+
+bool Console::has_secret(const HttpRequest& request) const {
+    return same_secret(request.parameter("secret"), secret_) ||
+           same_secret(lower_case(request.authorization), "bearer " + secret_);
+}
+
+const Console::Route& Console::find(const HttpRequest& request) const {
+    const auto fits = [](const std::string& wanted, const std::string& given) {
+        return wanted == "{}" || wanted == given;
+    };
+    for (const Route& route : routes_) {
+        if (route.pattern.method == request.method && std::ranges::equal(route.pattern.path, request.path, fits)) {
+            return route;
+        }
+    }
+    throw Error("no_route", "There is no route {} /{}.", printable(request.method.substr(0, 20)),
+                printable(joined(request.path, "/").substr(0, 100)));
+}
+
+WebSite::Admission Console::admit(const HttpRequest& request) const {
+    check_host(request, {options_.host, options_.listen.host, host_name(), host_name() + ".local"});
+    check_origin(request);
+    if (!is_api(request)) {
+        return {.max_bytes = 0};
+    }
+    if (!has_secret(request)) {
+        throw Error("wrong_secret", "This needs the secret in the link that the console printed when it started.");
+    }
+    if (request.path == std::vector<std::string>{"api", "v1", "events"}) {
+        return {.web_socket = true};
+    }
+    const Route& route = find(request);
+    return route.admit ? route.admit() : WebSite::Admission();
+}
+
+void Console::serve(const HttpRequest& request, const Respond& respond) {
+    if (is_api(request)) {
+        dispatch({.request = request, .respond = respond});
+    } else if (!request.path.empty()) {
+        respond(web_file(joined(request.path, "/")));
+    } else if (!ticket_.empty() && same_secret(request.parameter("ticket"), ticket_)) {
+        ticket_.clear();
+        respond({.status = 303, .headers = fmt::format("Location: /?secret={}\r\n", secret_)});
+    } else {
+        // The page takes the secret out of the address bar, which a projector shows. After a reload it has its own
+        // copy.
+        HttpResponse page = web_file("console.html");
+        if (!has_secret(request)) {
+            page.status = 401;
+            page.headers = "WWW-Authenticate: Bearer\r\n";
+        }
+        respond(page);
+    }
+}
+
+void Console::dispatch(ApiCall call) const {
+    const Route& route = find(call.request);
+    const std::vector<std::string>& pattern = route.pattern.path;
+    if (const auto gap = std::ranges::find(pattern, "{}"); gap != pattern.end()) {
+        call.name = call.request.path[gap - pattern.begin()];
+    }
+    route.handler(call);
+}
+
+void Console::open(const std::shared_ptr<WebSocket>& viewer) {
+    viewers_.insert(viewer);
+    const std::weak_ptr weak = viewer;
+    viewer->on_message = [this, weak](std::string_view text) { receive(weak.lock(), text); };
+    viewer->on_close.emplace_back([this, weak] { viewers_.erase(weak.lock()); });
+    viewer->send(share(json_line(hello_event(options_))), "");
+    for (const auto& [kind, text] : states_) {
+        viewer->send(text, kind);
+    }
+    events_.replay([&viewer](const Json& event) { viewer->send(share(json_line(event)), ""); });
+}
+
+void Console::receive(const std::shared_ptr<WebSocket>& viewer, std::string_view text) const {
+    const auto id = std::make_shared<std::optional<std::string>>("null");
+    ApiCall call{.viewer = viewer, .respond = [viewer, id](const HttpResponse& response) {
+                     if (const auto first = std::exchange(*id, std::nullopt)) {
+                         const bool json = response.type == HttpResponse().type;
+                         viewer->send(
+                             share(fmt::format(R"({{"event":"reply","id":{},"status":{},"body":{}}})", *first,
+                                               response.status, json ? response.body : json_line(response.body))),
+                             "");
+                     }
+                 }};
+    call.attempt([&] {
+        const JsonInput message(text, "The message", "bad_request");
+        *id = message["id"].dump();
+        allow_only(message, {"id", "method", "path", "body"});
+        call.request.method = message["method"].text();
+        call.request.set_target(fmt::format("{}{}", kApiRoot, message["path"].text()));
+        call.request.body = message["body"].is_null() ? "" : message["body"].dump();
+        dispatch(call);
+    });
+}
+
+void Console::publish(const Json& event) {
+    const WebSocket::Bytes text = share(json_line(event));
+    for (const auto& viewer : viewers_) {
+        viewer->send(text, event.at("event") == "amplitudes" ? "amplitudes" : "");
+    }
+}
+
+void Console::publish_state(const Json& event) {
+    const std::string kind = event.at("event");
+    const WebSocket::Bytes& text = states_[kind] = share(json_line(event));
+    for (const auto& viewer : viewers_) {
+        viewer->send(text, kind);
+    }
+}
+
+void Console::ask(const ApiCall& call, const v1::Message& request, const Channel::OnReply& then, Duration deadline) {
+    const auto answer = [call, then](const v1::Message& reply) {
+        if (reply.has_failure()) {
+            call.fail(to_error(reply.failure()));
+        } else {
+            call.attempt([&] { then ? then(reply) : call.done(); });
+        }
+    };
+    follower_.ask(request, answer, deadline);
+}
+
+void Console::offload(const ApiCall& call, Action work, Action then) {
+    loop_.offload(std::move(work), [call, then = std::move(then)](const std::exception_ptr& error) {
+        error ? call.fail(to_error(error)) : call.attempt(then);
+    });
+}
+
+const v1::RoomState& Console::room() const {
+    if (!follower_.connected()) {
+        throw Error("relay_lost", "The console has lost the relay, and is dialling it again.");
+    }
+    return follower_.room();
+}
+
+}  // namespace tutti

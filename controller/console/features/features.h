@@ -1,0 +1,22 @@
+#pragma once
+
+/// Each feature adds its routes and events to the console, from the file that it is named for.
+namespace tutti {
+
+class Console;
+
+void add_audience(Console& console);
+void add_layout(Console& console);
+void add_nodes(Console& console);
+void add_sounds(Console& console);
+void add_sources(Console& console);
+
+inline void add_features(Console& console) {
+    add_audience(console);
+    add_layout(console);
+    add_nodes(console);
+    add_sounds(console);
+    add_sources(console);
+}
+
+}  // namespace tutti

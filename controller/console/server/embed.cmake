@@ -1,0 +1,10 @@
+# Writes OUT, a C++ file that defines embedded_file() for every file in FOLDER.
+file(GLOB names RELATIVE ${FOLDER} ${FOLDER}/*)
+set(code "#include <string_view>\n\nnamespace tutti {\n\nstd::string_view embedded_file(std::string_view name) {\n")
+string(APPEND code "    using namespace std::literals;\n")
+foreach(name IN LISTS names)
+    file(READ ${FOLDER}/${name} hex HEX)
+    string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${hex}")
+    string(APPEND code "    if (name == \"${name}\") {\n        return \"${bytes}\"sv;\n    }\n")
+endforeach()
+file(WRITE ${OUT} "${code}    return {};\n}\n\n}  // namespace tutti\n")

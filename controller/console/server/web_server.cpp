@@ -1,0 +1,325 @@
+#include "controller/console/server/web_server.h"
+
+#include <deque>
+#include <utility>
+
+#include <boost/asio/write.hpp>
+#include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/http/buffer_body.hpp>
+#include <boost/beast/http/parser.hpp>
+#include <boost/beast/websocket/stream.hpp>
+#include <fcntl.h>
+
+#include "common/net/tcp_acceptor.h"
+
+namespace tutti {
+namespace {
+
+namespace asio = boost::asio;
+namespace http = boost::beast::http;
+namespace websocket = boost::beast::websocket;
+using asio::ip::tcp;
+using ErrorCode = boost::system::error_code;
+using Parser = http::request_parser<http::buffer_body>;
+/// One type for every handler, so that each of Beast's operations is compiled once.
+using Handler = std::function<void(ErrorCode, std::size_t)>;
+
+constexpr Duration kHeadTime = 5s;
+constexpr Duration kStallTime = 20s;
+constexpr Duration kLingerTime = 2s;
+constexpr std::size_t kPieceBytes = 64 << 10;
+constexpr std::size_t kMaxQueuedBytes = 32 << 20;
+
+constexpr std::string_view kCommonHeaders =
+    "Connection: close\r\nCache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n"
+    "Referrer-Policy: same-origin\r\nCross-Origin-Resource-Policy: same-origin\r\n"
+    "Content-Security-Policy: default-src 'self'; img-src 'self' blob:; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'; require-trusted-types-for 'script'\r\n";
+
+/// Holds a connection's place in the count of all, and in that of its address.
+using Seat = std::array<std::shared_ptr<int>, 2>;
+
+class Socket final : public WebSocket, public std::enable_shared_from_this<Socket> {
+public:
+    Socket(tcp::socket socket, std::weak_ptr<WebSite> site, Seat seat)
+        : stream_(std::move(socket)), site_(std::move(site)), seat_(std::move(seat)) {
+        stream_.set_option(websocket::stream_base::timeout{kHeadTime, kStallTime, true});
+        stream_.read_message_max(kMaxBodyBytes);
+        stream_.auto_fragment(false);
+    }
+
+    void accept(const Parser::value_type& request) {
+        stream_.async_accept(request, [self = shared_from_this()](ErrorCode error) {
+            if (const auto site = self->site_.lock(); site && !error) {
+                site->open(self);
+                self->read();
+            }
+        });
+    }
+
+    void send(Bytes text, const std::string& topic) override { enqueue({std::move(text), topic, false}); }
+    void send_binary(Bytes bytes) override { enqueue({std::move(bytes), "", true}); }
+    [[nodiscard]] std::size_t queued_bytes() const override { return queued_bytes_; }
+
+private:
+    struct Outgoing {
+        Bytes bytes;
+        std::string topic;
+        bool binary;
+    };
+
+    void read() {
+        stream_.async_read(incoming_, Handler([this, self = shared_from_this()](ErrorCode error, std::size_t size) {
+                               if (error || site_.expired()) {
+                                   end();
+                                   return;
+                               }
+                               on_message({static_cast<const char*>(incoming_.data().data()), size});
+                               incoming_.clear();
+                               read();
+                           }));
+    }
+
+    void enqueue(Outgoing message) {
+        if (!stream_.next_layer().is_open()) {
+            return;
+        }
+        const auto outdated =
+            message.topic.empty() || queue_.empty()
+                ? queue_.end()
+                : std::ranges::find(queue_.begin() + 1, queue_.end(), message.topic, &Outgoing::topic);
+        if (outdated != queue_.end()) {
+            queued_bytes_ -= outdated->bytes->size();
+            queue_.erase(outdated);
+        }
+        queued_bytes_ += message.bytes->size();
+        queue_.push_back(std::move(message));
+        if (queued_bytes_ > kMaxQueuedBytes) {
+            hang_up();
+        } else if (queue_.size() == 1) {
+            write();
+        }
+    }
+
+    void write() {
+        stream_.binary(queue_.front().binary);
+        stream_.async_write(asio::buffer(*queue_.front().bytes),
+                            Handler([this, self = shared_from_this()](ErrorCode error, std::size_t) {
+                                queued_bytes_ -= queue_.front().bytes->size();
+                                queue_.pop_front();
+                                if (error) {
+                                    hang_up();
+                                } else if (!queue_.empty()) {
+                                    write();
+                                }
+                            }));
+    }
+
+    /// The read that is waiting then fails, and ends it.
+    void hang_up() {
+        ErrorCode ignored;
+        stream_.next_layer().close(ignored);
+    }
+
+    void end() {
+        hang_up();
+        on_message = nullptr;
+        for (const Action& action : std::exchange(on_close, {})) {
+            if (!site_.expired()) {
+                action();
+            }
+        }
+    }
+
+    websocket::stream<tcp::socket, false> stream_;
+    std::weak_ptr<WebSite> site_;
+    Seat seat_;
+    boost::beast::flat_buffer incoming_;
+    std::deque<Outgoing> queue_;  ///< The first is being written.
+    std::size_t queued_bytes_ = 0;
+};
+
+/// One request and its answer.
+class Exchange : public std::enable_shared_from_this<Exchange> {
+public:
+    Exchange(Loop& loop, tcp::socket socket, std::string peer, std::weak_ptr<WebSite> site, Seat seat)
+        : loop_(loop), socket_(std::move(socket)), site_(std::move(site)), seat_(std::move(seat)) {
+        request_.peer = std::move(peer);
+        parser_.body_limit(std::numeric_limits<std::uint64_t>::max());  // the site's holds, once it has seen the head
+    }
+
+    void start() {
+        allow(kHeadTime);
+        read();
+    }
+
+private:
+    void allow(Duration time) {
+        deadline_ = loop_.after(time, [this] {
+            ErrorCode ignored;
+            socket_.close(ignored);
+        });
+    }
+
+    void read() {
+        socket_.async_read_some(buffer_.prepare(parser_.is_header_done() ? kPieceBytes : kPieceBytes / 16),
+                                [this, self = shared_from_this()](ErrorCode error, std::size_t size) {
+                                    const auto site = site_.lock();
+                                    if (error || !site) {
+                                        return;
+                                    }
+                                    buffer_.commit(size);
+                                    try {
+                                        advance(*site);
+                                    } catch (const Error& refusal) {
+                                        answer(error_response(refusal));
+                                    } catch (const std::exception& fault) {
+                                        answer(error_response(Error("internal", "{}", fault.what())));
+                                    }
+                                });
+    }
+
+    /// False if the parser needs more than the buffer holds.
+    bool parse() {
+        ErrorCode error;
+        buffer_.consume(parser_.put(buffer_.data(), error));
+        if ((error && error != http::error::need_more && error != http::error::need_buffer) ||
+            buffer_.size() > 2 * kPieceBytes) {
+            throw Error("bad_request", "That is no HTTP request that this server reads: {}.", error.message());
+        }
+        return error != http::error::need_more;
+    }
+
+    void advance(const WebSite& site) {
+        if (!parser_.is_header_done()) {
+            if (!parse()) {
+                read();
+                return;
+            }
+            admit(site);
+        }
+        if (admission_.web_socket) {
+            std::make_shared<Socket>(std::move(socket_), site_, seat_)->accept(parser_.get());
+            return;
+        }
+        for (bool more = true; more && buffer_.size() > 0 && !parser_.is_done();) {
+            bytes_.resize(buffer_.size());
+            parser_.get().body() = {bytes_.data(), bytes_.size(), true};
+            more = parse();
+            keep(std::string_view(bytes_).substr(0, bytes_.size() - parser_.get().body().size));
+        }
+        if (!parser_.is_done()) {
+            if (file_) {  // only an upload may take as long as it likes, while it moves
+                allow(kStallTime);
+            }
+            read();
+            return;
+        }
+        file_ = {};
+        deadline_.reset();
+        site.serve(request_, [self = shared_from_this()](const HttpResponse& response) { self->answer(response); });
+    }
+
+    void admit(const WebSite& site) {
+        const Parser::value_type& head = parser_.get();
+        request_.method = head.method_string();
+        request_.set_target(head.target());
+        request_.host = head[http::field::host];
+        request_.origin = head[http::field::origin];
+        request_.authorization = head[http::field::authorization];
+        admission_ = site.admit(request_);
+        check_size(parser_.content_length().value_or(0));
+        if (!admission_.upload_folder.empty()) {
+            request_.upload = std::make_shared<ScratchFolder>(".upload", admission_.upload_folder);
+            file_ = Descriptor(::open(request_.upload_file().c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600));
+        }
+        if (boost::beast::iequals(head[http::field::expect], "100-continue")) {
+            ErrorCode ignored;
+            socket_.write_some(asio::buffer(std::string_view("HTTP/1.1 100 Continue\r\n\r\n")), ignored);
+        }
+    }
+
+    void check_size(std::size_t bytes) const {
+        if (bytes > admission_.max_bytes) {
+            throw Error("file_too_large", "This request may carry at most {} bytes.", admission_.max_bytes);
+        }
+    }
+
+    void keep(std::string_view piece) {
+        check_size(body_bytes_ += piece.size());
+        if (!request_.upload) {
+            request_.body += piece;
+        } else if (!write_all(file_, piece)) {
+            throw Error("unwritable_file", "Cannot store the upload in {}: {}.", admission_.upload_folder.string(),
+                        system_cause());
+        }
+    }
+
+    void answer(const HttpResponse& response) {
+        if (std::exchange(answered_, true)) {
+            return;
+        }
+        request_.upload.reset();
+        bytes_ = fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\n{}{}\r\n{}", response.status,
+                             std::string_view(http::obsolete_reason(http::int_to_status(response.status))),
+                             response.type, response.body.size(), kCommonHeaders, response.headers,
+                             request_.method == "HEAD" ? "" : response.body);
+        allow(kStallTime);
+        asio::async_write(socket_, asio::buffer(bytes_),
+                          [this, self = shared_from_this()](ErrorCode error, std::size_t) {
+                              socket_.shutdown(tcp::socket::shutdown_send, error);
+                              allow(kLingerTime);
+                              linger();
+                          });
+    }
+
+    /// To close with a body unread would reset the connection, and the sender would never see why it was refused.
+    void linger() {
+        buffer_.clear();
+        socket_.async_read_some(buffer_.prepare(kPieceBytes),
+                                [this, self = shared_from_this()](ErrorCode error, std::size_t) {
+                                    if (!error) {
+                                        linger();
+                                    }
+                                });
+    }
+
+    Loop& loop_;
+    tcp::socket socket_;
+    std::weak_ptr<WebSite> site_;
+    Seat seat_;
+    boost::beast::flat_buffer buffer_;
+    Parser parser_;
+    HttpRequest request_;
+    WebSite::Admission admission_;
+    Descriptor file_;
+    std::string bytes_;  ///< A piece of the body, and later the answer.
+    std::size_t body_bytes_ = 0;
+    bool answered_ = false;
+    Timer deadline_;
+};
+
+}  // namespace
+
+WebServer::WebServer(Loop& loop, const Address& address, std::string_view flag, WebSite site)
+    : acceptor_(std::make_unique<TcpAcceptor>(loop, address, flag)), site_(std::make_shared<WebSite>(std::move(site))) {
+    acceptor_->accept([this, &loop, all = std::make_shared<int>(),
+                       by_peer = std::map<std::string, std::shared_ptr<int>>()](tcp::socket socket) mutable {
+        ErrorCode error;
+        const std::string peer = to_address(socket.remote_endpoint(error)).host;
+        std::erase_if(by_peer, [](const auto& entry) { return entry.second.use_count() == 1; });
+        const std::shared_ptr<int>& own = by_peer.try_emplace(peer, std::make_shared<int>()).first->second;
+        if (!error && all.use_count() <= site_->max_connections && own.use_count() <= site_->max_connections_each) {
+            socket.set_option(tcp::no_delay(true), error);
+            std::make_shared<Exchange>(loop, std::move(socket), peer, site_, Seat{all, own})->start();
+        }
+    });
+}
+
+WebServer::~WebServer() = default;
+
+Address WebServer::address() const {
+    return acceptor_->address();
+}
+
+}  // namespace tutti

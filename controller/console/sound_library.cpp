@@ -1,0 +1,100 @@
+#include "controller/console/sound_library.h"
+
+#include <algorithm>
+#include <fstream>
+
+#include "common/base/error.h"
+#include "common/base/text.h"
+#include "controller/sound/built_in.h"
+
+namespace tutti {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t kMaxNameBytes = 200;
+
+bool is_plain_name(const std::string& name) {
+    return !name.empty() && !name.starts_with('.') && name.find('/') == std::string::npos && printable(name) == name;
+}
+
+bool same_content(const fs::path& a, const fs::path& b) {
+    std::ifstream first(a, std::ios::binary);
+    std::ifstream second(b, std::ios::binary);
+    using Bytes = std::istreambuf_iterator<char>;
+    return is_regular_file(b) && file_size(a) == file_size(b) && std::equal(Bytes(first), Bytes(), Bytes(second));
+}
+
+void check_sound(const fs::path& file, const std::string& name) {
+    try {
+        file_sound(file, false);
+    } catch (const Error&) {
+        throw Error("unreadable_file", "{} holds no sound that Tutti reads. Give a WAV, FLAC, AIFF, Ogg or MP3 file.",
+                    name);
+    }
+}
+
+}  // namespace
+
+std::vector<SoundLibrary::Entry> SoundLibrary::list() const {
+    std::vector<Entry> entries;
+    std::error_code ignored;
+    for (const fs::directory_entry& file : fs::directory_iterator(folder_, ignored)) {
+        const std::string name = file.path().filename();
+        if (is_plain_name(name) && file.is_regular_file(ignored) && !built_in_sounds().contains(name)) {
+            entries.push_back({name, file.file_size(ignored)});
+        }
+    }
+    std::ranges::sort(entries, {}, [](const Entry& entry) { return lower_case(entry.name); });
+    for (const auto& [name, make] : built_in_sounds()) {
+        entries.push_back({name});
+    }
+    return entries;
+}
+
+fs::path SoundLibrary::file_of(const std::string& name) const {
+    std::error_code ignored;
+    if (!is_plain_name(name) || !is_regular_file(folder_ / name, ignored)) {
+        throw Error("no_sound", "The console has no file called \"{}\". Upload it first.",
+                    printable(name.substr(0, kMaxNameBytes)));
+    }
+    return folder_ / name;
+}
+
+SoundOrigin SoundLibrary::origin_of(const std::string& name) const {
+    return {.sound = built_in_sounds().contains(name) ? name : file_of(name).string()};
+}
+
+std::string SoundLibrary::add(const fs::path& file, const std::string& name) const {
+    if (!is_plain_name(name) || name.size() > kMaxNameBytes) {
+        throw Error("bad_name", "A sound's name has up to {} bytes, with no slash, control character or dot in front.",
+                    kMaxNameBytes);
+    }
+    check_sound(file, name);
+    std::string chosen = name;
+    for (int number = 2; built_in_sounds().contains(chosen) || exists(folder_ / chosen); ++number) {
+        if (same_content(file, folder_ / chosen)) {
+            return chosen;
+        }
+        chosen = fmt::format("{} {}{}", fs::path(name).stem().string(), number, fs::path(name).extension().string());
+    }
+    const std::vector<Entry> entries = list();
+    std::size_t bytes = file_size(file);
+    for (const Entry& entry : entries) {
+        bytes += entry.bytes.value_or(0);
+    }
+    if (bytes > kMaxLibraryBytes || entries.size() >= kMaxLibrarySounds + built_in_sounds().size()) {
+        throw Error("library_full", "The console keeps at most {} files, of {} GiB in all. Delete some.",
+                    kMaxLibrarySounds, kMaxLibraryBytes >> 30);
+    }
+    fs::rename(file, folder_ / chosen);
+    return chosen;
+}
+
+void SoundLibrary::remove(const std::string& name) const {
+    if (std::error_code error; !fs::remove(file_of(name), error)) {
+        throw Error("unwritable_file", "Cannot delete {}: {}.", name, error.message());
+    }
+}
+
+}  // namespace tutti

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "controller/scene/sound_origin.h"
+
+namespace tutti {
+
+inline constexpr std::size_t kMaxUploadBytes = 256 << 20;
+inline constexpr std::size_t kMaxLibraryBytes = std::size_t{4} << 30;
+inline constexpr std::size_t kMaxLibrarySounds = 500;
+
+/// The sounds that a console can play: the built-in ones, and the files in one folder. A name never leads out of it.
+/// Every call but `folder` may wait for the disk.
+class SoundLibrary {
+public:
+    struct Entry {
+        std::string name;
+        std::optional<std::size_t> bytes;  ///< Empty for a built-in sound.
+    };
+
+    explicit SoundLibrary(const std::filesystem::path& folder) : folder_(absolute(folder).lexically_normal()) {}
+
+    [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
+    [[nodiscard]] std::vector<Entry> list() const;
+    /// Throws `no_sound`.
+    [[nodiscard]] SoundOrigin origin_of(const std::string& name) const;
+
+    /// Moves a file of the same disk in, and returns its name, which gets a number if another sound has it already.
+    /// Throws `bad_name`, `unreadable_file` or `library_full`.
+    [[nodiscard]] std::string add(const std::filesystem::path& file, const std::string& name) const;
+    /// Throws `no_sound` or `unwritable_file`.
+    void remove(const std::string& name) const;
+
+private:
+    [[nodiscard]] std::filesystem::path file_of(const std::string& name) const;
+
+    std::filesystem::path folder_;
+};
+
+}  // namespace tutti

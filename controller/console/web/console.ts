@@ -1,0 +1,39 @@
+import './style/base.css';
+import './style/console.css';
+import './style/map.css';
+
+import type { App } from './app';
+import { RoomMap } from './map/room_map';
+import { showSources } from './map/sources';
+import { panels } from './panels';
+import { Api } from './room/api';
+import { Room } from './room/room';
+import { guide } from './shell/guide';
+import { header } from './shell/header';
+import { linkAlert } from './shell/link_alert';
+import { nodeCard } from './shell/node_card';
+import { tabs } from './shell/tabs';
+import { h } from './ui/dom';
+import { memory } from './ui/memory';
+import { notices } from './ui/notices';
+import { followTheme } from './ui/theme';
+
+/** Takes it out of the address bar, which a projector would show to the class. */
+function takeSecret(): string {
+    const kept = memory('sessionStorage', 'secret');
+    const given = new URLSearchParams(location.search).get('secret');
+    if (given !== null) kept.set(given);
+    history.replaceState(null, '', '/');
+    return kept.get() ?? '';
+}
+
+followTheme();
+const api = new Api(takeSecret());
+const room = new Room(api);
+const app: App = { api, room, map: new RoomMap(room) };
+showSources(app);
+app.map.element.append(nodeCard(app));
+
+const main = h('main', {}, h('div.stage', {}, guide(app), app.map.element), tabs(app, panels));
+document.body.append(header(app), linkAlert(app, main), main, notices);
+api.connect();

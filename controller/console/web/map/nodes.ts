@@ -1,0 +1,101 @@
+import type { RoomNode } from '../room/events';
+import { healthOf } from '../room/health';
+import { nameOf } from '../room/room';
+import { length, signed } from '../ui/words';
+import { circle, type Frame, type Mark } from './frame';
+
+/** Shape tells the health as well as colour does: a dot, a diamond for doubt, a ring for silence, struck out if muted. */
+function drawDot({ context, palette, radius, view }: Frame, mark: Mark): void {
+    const { node, x, y } = mark;
+    const { tone } = healthOf(node);
+    const doubtPixels = (node.position_error_m ?? 0) * view.pixelsPerMetre;
+    if (doubtPixels > radius + 2) {
+        circle(context, mark, doubtPixels);
+        context.setLineDash([3, 3]);
+        context.strokeStyle = palette.faint;
+        context.lineWidth = 1;
+        context.stroke();
+        context.setLineDash([]);
+    }
+    if (tone === 'doubt') {
+        const reach = 1.3 * radius;
+        context.beginPath();
+        context.moveTo(x, y - reach);
+        context.lineTo(x + reach, y);
+        context.lineTo(x, y + reach);
+        context.lineTo(x - reach, y);
+        context.closePath();
+    } else {
+        circle(context, mark, radius);
+    }
+    context.fillStyle = { good: palette.node, doubt: palette.doubt, off: palette.map }[tone];
+    context.fill();
+    if (node.state === 'muted') {
+        context.moveTo(x - radius, y + radius);
+        context.lineTo(x + radius, y - radius);
+    }
+    context.strokeStyle = tone === 'off' ? palette.faint : palette.map;
+    context.lineWidth = radius > 5 ? 1.5 : 1;
+    context.stroke();
+}
+
+function caption(node: RoomNode): string {
+    return [
+        node.state !== 'ready' && healthOf(node).word,
+        node.level_db !== 0 && `${signed(node.level_db, 0)} dB`,
+        node.position_error_m !== null && `±${length(node.position_error_m)}`,
+    ]
+        .filter(Boolean)
+        .join(' · ');
+}
+
+function shortened(name: string): string {
+    const letters = [...name];
+    return letters.length > 22 ? `${letters.slice(0, 21).join('')}…` : name;
+}
+
+/** Names are drawn where they cover nothing. In a crowd only those that matter are, and zooming in shows the rest. */
+function drawNames(frame: Frame, marks: Mark[], selected: string | undefined): void {
+    const { context, palette, radius, spacing } = frame;
+    const size = palette.fontPixels * (spacing < 80 ? 0.82 : 1);
+    const taken = marks.map(({ x, y }) => ({ x, top: y - radius, bottom: y + radius, half: radius }));
+    const write = (text: string, x: number, top: number, font: string, colour: string) => {
+        context.font = `${font} ${palette.font}`;
+        const box = { x, top, bottom: top + size, half: context.measureText(text).width / 2 + 2 };
+        if (taken.some(other => Math.abs(other.x - x) < other.half + box.half && other.top < box.bottom && top < other.bottom)) {
+            return false;
+        }
+        taken.push(box);
+        context.fillStyle = colour;
+        context.fillText(text, x, top);
+        return true;
+    };
+    context.textAlign = 'center';
+    context.textBaseline = 'top';
+    const rank = ({ node }: Mark) => (node.id === selected ? 0 : node.state !== 'ready' ? 1 : node.label ? 2 : 3);
+    const crowded = spacing < 3.4 * palette.fontPixels;
+    const named = [...marks]
+        .sort((a, b) => rank(a) - rank(b))
+        .filter(mark => !crowded || rank(mark) < 3)
+        .filter(({ node, x, y }) =>
+            write(shortened(nameOf(node)), x, y + radius + 0.35 * size, `550 ${size}px`, node.online ? palette.ink : palette.faint),
+        );
+    for (const { node, x, y } of spacing > 6 * size ? named : []) {
+        write(caption(node), x, y + radius + 1.6 * size, `${0.85 * size}px`, palette.faint);
+    }
+}
+
+export function drawNodes(frame: Frame, selected: string | undefined): void {
+    const { context, view, palette, radius } = frame;
+    const visible = frame.marks.filter(({ x, y }) => x > -60 && y > -60 && x < view.width + 60 && y < view.height + 60);
+    for (const mark of visible) {
+        drawDot(frame, mark);
+        if (mark.node.id === selected) {
+            circle(context, mark, radius + 3);
+            context.strokeStyle = palette.accent;
+            context.lineWidth = 2;
+            context.stroke();
+        }
+    }
+    drawNames(frame, visible, selected);
+}

@@ -1,0 +1,198 @@
+import type { RoomNode } from '../room/events';
+import type { Room } from '../room/room';
+import { button } from '../ui/controls';
+import { h, setAttributes, setText } from '../ui/dom';
+import { icons } from '../ui/icons';
+import { counted, length } from '../ui/words';
+import { colourNames, type Frame, type Layer, type Mark, type Palette } from './frame';
+import { followGestures } from './gestures';
+import { glow } from './glow';
+import { drawGrid, gridStep } from './grid';
+import { drawNodes } from './nodes';
+import { Ripples } from './ripples';
+import { between, clamp, distance, spacing, type Spot, View } from './view';
+
+const easingMs = 70;
+const lessMotion = matchMedia('(prefers-reduced-motion: reduce)');
+
+/**
+ * The room from above, to scale. The grid, the nodes and their names change seldom, and have a canvas of their own.
+ * The layers below it are drawn for each frame in which something moves, and not at all otherwise.
+ */
+export class RoomMap {
+    readonly element: HTMLElement;
+    readonly view = new View();
+    onTap: (node: RoomNode | undefined) => void = () => {};
+
+    private readonly still = h('canvas', { role: 'img' });
+    private readonly moving = h('canvas', { ariaHidden: 'true' });
+    private readonly ruler = h('span.ruler');
+    private readonly ripples = new Ripples();
+    private readonly layers: Layer[];
+    private palette?: Palette;
+    /** In metres: where each node is drawn. A turn of the map glides there. */
+    private places = new Map<string, Spot>();
+    private marks: Mark[] = [];
+    private spacingM = 1;
+    private fitted = true;
+    private stillIsStale = true;
+    private frameIsDue = false;
+    private lastFrameMs = 0;
+
+    constructor(private readonly room: Room) {
+        this.layers = [glow(room), frame => this.ripples.draw(frame)];
+        const front = h('span.front');
+        this.element = h('div.map', {}, this.moving, this.still, front, this.ruler, this.zoomButtons());
+        followGestures(this.still, {
+            move: (from, to, factor) => this.move(from, to, factor),
+            tap: at => this.onTap(this.nodeAt(at)),
+            hover: at => this.still.classList.toggle('over-node', this.nodeAt(at) !== undefined),
+        });
+        new ResizeObserver(() => this.restyle()).observe(this.element);
+        window.addEventListener('theme', () => this.restyle());
+        room.watch(['nodes'], () => {
+            const places = this.goals().map(([, place]) => place);
+            this.spacingM = spacing(places);
+            setAttributes(this.still, { 'aria-label': `The room from above, with ${counted(places.length, 'laptop')}` });
+            this.redraw(true);
+        });
+        room.watch(['room'], () => {
+            front.hidden = !room.state?.has_layout;
+            setText(front, room.state?.oriented ? 'Front' : 'Not oriented');
+        });
+        let selected: string | undefined;
+        room.watch(['amplitudes', 'sources', 'selection'], () => {
+            this.redraw(selected !== room.selectedNode);
+            selected = room.selectedNode;
+        });
+    }
+
+    /** Call `redraw` whenever what the layer shows has changed. */
+    addLayer(layer: Layer): void {
+        this.layers.push(layer);
+        this.redraw();
+    }
+
+    redraw(nodesToo = false): void {
+        this.stillIsStale ||= nodesToo;
+        if (!this.frameIsDue) requestAnimationFrame(timeMs => this.draw(timeMs));
+        this.frameIsDue = true;
+    }
+
+    /** After a change of size or of style. */
+    restyle(): void {
+        this.palette = undefined;
+        this.redraw(true);
+    }
+
+    /** Rings spread from a node for a moment. */
+    ripple(id: string): void {
+        this.ripples.add(id);
+        this.redraw();
+    }
+
+    /** The place in metres under a pointer, kept within the map. */
+    placeOf({ clientX, clientY }: { clientX: number; clientY: number }): Spot {
+        const { left, top, width, height } = this.element.getBoundingClientRect();
+        return this.view.toRoom({ x: clamp(clientX - left, 0, width), y: clamp(clientY - top, 0, height) });
+    }
+
+    private zoomButtons(): HTMLElement {
+        const zoom = (factor: number) => {
+            const middle = this.view.toScreen(this.view.centre);
+            this.move(middle, middle, factor);
+        };
+        const fit = () => {
+            this.fitted = true;
+            this.redraw(true);
+        };
+        return h(
+            'div.zoom',
+            {},
+            button('Zoom in', () => zoom(1.5), { icon: icons.plus, kind: 'bare' }),
+            button('Zoom out', () => zoom(1 / 1.5), { icon: icons.minus, kind: 'bare' }),
+            button('Show the whole room', fit, { icon: icons.fit, kind: 'bare' }),
+        );
+    }
+
+    private move(from: Spot, to: Spot, factor: number): void {
+        this.fitted = false;
+        this.view.move(from, to, factor);
+        this.redraw(true);
+    }
+
+    private nodeAt(at: Spot): RoomNode | undefined {
+        const reachPixels = 22;
+        const near = this.marks.filter(mark => distance(mark, at) < reachPixels);
+        return near.sort((a, b) => distance(a, at) - distance(b, at))[0]?.node;
+    }
+
+    private goals(): [RoomNode, Spot][] {
+        return [...this.room.nodes.values()].flatMap(node =>
+            node.position_m ? [[node, { x: node.position_m[0], y: node.position_m[1] }] as [RoomNode, Spot]] : [],
+        );
+    }
+
+    private measure(): Palette {
+        const style = getComputedStyle(this.element);
+        this.view.width = this.element.clientWidth;
+        this.view.height = this.element.clientHeight;
+        for (const canvas of [this.still, this.moving]) {
+            const density = Math.min(devicePixelRatio, canvas === this.moving ? 2 : 3);
+            canvas.width = Math.round(this.view.width * density);
+            canvas.height = Math.round(this.view.height * density);
+            canvas.getContext('2d')?.scale(density, density);
+        }
+        const colours = colourNames.map(name => [name, style.getPropertyValue(`--${name}`).trim()]);
+        return { ...Object.fromEntries(colours), font: style.fontFamily, fontPixels: parseFloat(style.fontSize) } as Palette;
+    }
+
+    /** Returns whether all nodes have arrived. */
+    private placeMarks(easing: number): boolean {
+        const arrivedM = 0.002;
+        let arrived = true;
+        const placed = this.goals().map(([node, goal]) => {
+            const before = this.places.get(node.id) ?? goal;
+            const near = distance(before, goal) < arrivedM;
+            arrived &&= near;
+            return { node, place: near ? goal : between(before, goal, easing) };
+        });
+        this.places = new Map(placed.map(({ node, place }) => [node.id, place]));
+        if (this.fitted) this.view.fit([...this.places.values()], Math.max(0.5 * this.spacingM, 0.6));
+        this.marks = placed.map(({ node, place }) => ({ node, ...this.view.toScreen(place) }));
+        return arrived;
+    }
+
+    private frameOn(canvas: HTMLCanvasElement, palette: Palette, easing: number): Frame {
+        const context = canvas.getContext('2d') as CanvasRenderingContext2D;
+        const pixels = this.spacingM * this.view.pixelsPerMetre;
+        context.clearRect(0, 0, this.view.width + 1, this.view.height + 1);
+        const radius = clamp(0.15 * pixels, 2.5, 0.75 * palette.fontPixels);
+        return { context, view: this.view, palette, marks: this.marks, radius, spacing: pixels, easing };
+    }
+
+    private draw(timeMs: number): void {
+        const stepMs = Math.min(timeMs - this.lastFrameMs, 34);
+        const easing = lessMotion.matches ? 1 : 1 - Math.exp(-stepMs / easingMs);
+        const palette = (this.palette ??= this.measure());
+        this.lastFrameMs = timeMs;
+        this.frameIsDue = false;
+        if (this.stillIsStale) {
+            this.stillIsStale = !this.placeMarks(easing);
+            const frame = this.frameOn(this.still, palette, easing);
+            drawGrid(frame);
+            drawNodes(frame, this.room.selectedNode);
+            const stepM = gridStep(this.view);
+            this.ruler.style.width = `${stepM * this.view.pixelsPerMetre}px`;
+            setText(this.ruler, length(stepM));
+        }
+        const frame = this.frameOn(this.moving, palette, easing);
+        const moving = this.layers.map(layer => {
+            frame.context.save();
+            const goesOn = layer(frame);
+            frame.context.restore();
+            return goesOn;
+        });
+        if (this.stillIsStale || moving.includes(true)) this.redraw();
+    }
+}

@@ -1,0 +1,73 @@
+import type { App, Panel } from '../app';
+import type { Cue } from '../room/events';
+import { nameOf } from '../room/room';
+import { button, form, options, section, toggle } from '../ui/controls';
+import { dialog } from '../ui/dialog';
+import { h, rows, setText, svg } from '../ui/dom';
+import { icon, icons } from '../ui/icons';
+import { notify } from '../ui/notices';
+
+/** Black on white in either theme, with the margin that scanners need. */
+function qrCode(modules: string[]): SVGElement {
+    const margin = 4;
+    const size = modules.length + 2 * margin;
+    const squares = modules.flatMap((row, y) => [...row].map((dark, x) => (dark === '1' ? `M${x + margin} ${y + margin}h1v1h-1z` : '')));
+    const attributes = { class: 'qr', viewBox: `0 0 ${size} ${size}`, role: 'img', 'aria-label': "QR code of the audience's link" };
+    return svg('svg', attributes, svg('path', { d: squares.join('') }));
+}
+
+function invitation({ api }: App): HTMLElement {
+    const open = toggle('Let the audience sound cues', on => api.call('PATCH', '/audience', { open: on }));
+    const code = h('div.stack');
+    api.on('audience', ({ open: on, qr, url }) => {
+        open.show(on);
+        code.replaceChildren();
+        if (!on || !qr || !url) return;
+        const project = () => dialog('Scan this, and choose your seat', () => [qrCode(qr), h('p.address', {}, url)]);
+        code.append(qrCode(qr), h('a.address', { href: url, target: '_blank' }, url), button('Show it large', project, { icon: icons.screen }));
+    });
+    const about = h('p.hint', {}, 'A QR code leads each person to a page for their seat. A cue pressed there sounds from that seat.');
+    return section('Audience', about, open.element, code);
+}
+
+function cueList({ api }: App): HTMLElement {
+    let cues: Cue[] = [];
+    const store = (changed: Cue[]) => api.call('PATCH', '/audience', { cues: changed });
+    const list = h('ul.stack');
+    const update = rows<Cue>(list, cue => cue.label, ({ label }) => {
+        const offered = toggle(label, enabled => store(cues.map(cue => (cue.label === label ? { ...cue, enabled } : cue))));
+        const kind = h('span.hint');
+        const remove = button(`Remove ${label}`, () => store(cues.filter(cue => cue.label !== label)), { icon: icons.trash, kind: 'bare' });
+        offered.element.classList.add('grow');
+        return {
+            element: h('li.row', {}, offered.element, kind, remove),
+            update(cue) {
+                offered.show(cue.enabled);
+                setText(kind, cue.sound ?? 'spoken');
+            },
+        };
+    });
+    api.on('audience', audience => update((cues = audience.cues)));
+
+    const label = h('input.grow', { type: 'text', required: true, maxLength: 40, placeholder: 'Louder, please', ariaLabel: "A new cue's words" });
+    const sound = h('select', { ariaLabel: "A new cue's sound" });
+    api.on('sounds', ({ sounds }) => sound.replaceChildren(...options({ '': 'spoken' }), ...sounds.map(({ name }) => h('option', { value: name }, name))));
+    const add = async () => {
+        await store([...cues, { label: label.value, enabled: true, ...(sound.value ? { sound: sound.value } : { say: label.value }) }]);
+        label.value = '';
+    };
+    return section('Cues', list, form(add, label, sound, h('button.bare', { ariaLabel: 'Add the cue', title: 'Add the cue' }, icon(icons.plus))));
+}
+
+export const audiencePanel: Panel = {
+    title: 'Audience',
+    icon: icons.people,
+    create(app) {
+        app.api.on('cue', ({ node, label }) => {
+            const seat = app.room.nodes.get(node);
+            app.map.ripple(node);
+            notify(`${seat ? nameOf(seat) : node}: ${label}`);
+        });
+        return h('div', {}, invitation(app), cueList(app));
+    },
+};

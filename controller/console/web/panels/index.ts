@@ -1,0 +1,13 @@
+import type { Panel } from '../app';
+import { audiencePanel } from './audience';
+import { nodesPanel } from './nodes';
+import { playPanel } from './play';
+import { roomPanel } from './room';
+
+/** In the order of their tabs. */
+export const panels: Panel[] = [
+    playPanel,
+    nodesPanel,
+    roomPanel,
+    audiencePanel,
+];

@@ -1,0 +1,59 @@
+import type { App, Panel } from '../app';
+import { nodePath } from '../room/api';
+import { chime } from '../room/calibrating';
+import type { RoomNode } from '../room/events';
+import { healthOf } from '../room/health';
+import { nameOf } from '../room/room';
+import { button, muteButton } from '../ui/controls';
+import { h, type Row, rows, setAttributes, setText } from '../ui/dom';
+import { icons } from '../ui/icons';
+import { length, signed } from '../ui/words';
+
+function nodeRow(app: App, id: string): Row<RoomNode> {
+    const name = h('span.name');
+    const health = h('span.status');
+    const title = h('button.title', { type: 'button', onclick: () => app.room.selectNode(id) }, name, health);
+    const sound = button('Chime', () => chime(app, id), { icon: icons.bell, kind: 'bare' });
+    const mute = muteButton('Mute', muted => app.api.call('PATCH', nodePath(id), { muted }));
+    return {
+        element: h('li.row', {}, title, sound, mute.element),
+        update(node) {
+            const { word, tone } = healthOf(node);
+            const level = node.level_db !== 0 && `${signed(node.level_db, 0)} dB`;
+            const doubt = node.position_error_m !== null && `±${length(node.position_error_m)}`;
+            setText(name, nameOf(node));
+            setText(health, [word, level, doubt].filter(Boolean).join(' · '));
+            setAttributes(health, { 'data-tone': tone });
+            setAttributes(title, { 'aria-pressed': app.room.selectedNode === id });
+            setAttributes(sound, { 'aria-label': `Chime ${nameOf(node)}` });
+            setAttributes(mute.element, { 'aria-label': `Mute ${nameOf(node)}` });
+            sound.disabled = !node.online;
+            mute.show(node.muted);
+        },
+    };
+}
+
+export const nodesPanel: Panel = {
+    title: 'Laptops',
+    icon: icons.laptop,
+    create(app) {
+        const search = h('input', { type: 'search', placeholder: 'Find by name or state', ariaLabel: 'Find a laptop' });
+        const list = h('ul.nodes');
+        const empty = h('p.hint');
+        const element = h('div', {}, h('section', {}, search, list, empty));
+        const show = rows<RoomNode>(list, node => node.id, node => nodeRow(app, node.id));
+        const update = () => {
+            if (element.hidden) return;
+            const wanted = search.value.trim().toLowerCase();
+            const found = app.room
+                .sortedNodes()
+                .filter(node => `${node.id} ${nameOf(node)} ${healthOf(node).word}`.toLowerCase().includes(wanted));
+            setText(empty, found.length > 0 ? '' : wanted ? 'No laptop matches.' : 'No laptop has joined yet.');
+            show(found);
+        };
+        search.oninput = update;
+        element.addEventListener('show', update);
+        app.room.watch(['nodes', 'selection'], update);
+        return element;
+    },
+};

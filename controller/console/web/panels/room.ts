@@ -1,0 +1,84 @@
+import type { App, Panel } from '../app';
+import { calibrate, isRaked, type LayoutSummary, orientByEar } from '../room/calibrating';
+import { attempt, button, field, section, toggle } from '../ui/controls';
+import { h } from '../ui/dom';
+import { icon, icons } from '../ui/icons';
+
+function calibration(app: App): HTMLElement {
+    const { room } = app;
+    const temperature = h('input', { type: 'number', min: '-20', max: '50', step: '0.5', value: '20', required: true });
+    const raked = toggle('The rows rise, as in a lecture hall', () => {});
+    const run = () =>
+        temperature.reportValidity() && calibrate(app, { temperature_c: temperature.valueAsNumber, dimensions: raked.on() ? 3 : 2 });
+    const start = button('Calibrate', run, { icon: icons.target, kind: 'primary' });
+    const held = h('p.hint', {}, 'During this class, the laptops beep only when you ask.');
+    const noWorker = h('p.hint', {}, 'No worker has joined the relay, so nothing could solve a round. Start tutti-compute.');
+    let touched = false;
+    room.watch(['room', 'nodes'], () => {
+        start.disabled = room.round.running;
+        held.hidden = !room.state?.rounds_held;
+        noWorker.hidden = room.state?.workers !== 0;
+        if (touched) return;
+        temperature.valueAsNumber = room.state?.temperature_c ?? 20;
+        raked.show(isRaked(room));
+    });
+    const about = h('p.hint', {}, 'The laptops beep in turn and listen. Sounds pause meanwhile.');
+    const element = section('Calibrate', about, field('Air, °C', temperature), raked.element, start, held, noWorker);
+    element.oninput = () => (touched = true);
+    return element;
+}
+
+function orientation(app: App): HTMLElement {
+    // Each one reads the layout and writes it back, so they take turns.
+    let last = Promise.resolve();
+    const orient = (change: object) => void (last = last.then(() => attempt(() => app.api.call('POST', '/layout/orient', change))));
+    const turn = (degrees: number) => {
+        const element = button(`${Math.abs(degrees)}°`, () => orient({ turn_deg: degrees }), { icon: degrees < 0 ? icons.back : icons.circle });
+        element.ariaLabel = `Turn ${Math.abs(degrees)}° ${degrees < 0 ? 'anticlockwise' : 'clockwise'}`;
+        return element;
+    };
+    return section(
+        'Orient',
+        h('p.hint', {}, 'The front of the room belongs at the top. Click a laptop on the map to hear which one it is.'),
+        h('div.even', {}, ...[-90, -5, 5, 90].map(turn)),
+        h('div.even', {}, button('Mirror', () => orient({ mirror: true }), { icon: icons.mirror }), button('By ear', () => orientByEar(app), { icon: icons.bell })),
+    );
+}
+
+function exports({ api }: App): HTMLElement {
+    const save = (format: string, name: string) => async () => {
+        const href = URL.createObjectURL(await (await api.fetch(`/layout/export/${format}`)).blob());
+        h('a', { href, download: name }).click();
+        setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    };
+    const look = { icon: icons.download };
+    const buttons = [button('CSV', save('csv', 'layout.csv'), look), button('SVG', save('svg', 'layout.svg'), look), button('SSR', save('ssr', 'layout.asd'), look)];
+    return section('Export the layout', h('div.even', {}, ...buttons));
+}
+
+export const roomPanel: Panel = {
+    title: 'Room',
+    icon: icons.target,
+    create(app) {
+        const { api, room } = app;
+        const list = h('ul.warnings');
+        const warnings = Object.assign(section('Warnings', list), { hidden: true });
+        const ofLayout = [orientation(app), exports(app)];
+        const element = h('div', {}, calibration(app), warnings, ...ofLayout);
+        const fetchWarnings = async () => {
+            if (element.hidden || !room.state?.has_layout || room.round.running) return;
+            const layout = await api.call<LayoutSummary>('GET', '/layout');
+            list.replaceChildren(...layout.warnings.map(({ message }) => h('li', {}, icon(icons.warning), h('span', {}, message))));
+            warnings.hidden = layout.warnings.length === 0;
+        };
+        let known = '';
+        room.watch(['room'], () => {
+            for (const part of ofLayout) part.hidden = !room.state?.has_layout;
+            const now = `${room.round.running} ${room.state?.has_layout} ${room.state?.oriented}`;
+            if (now !== known) void attempt(fetchWarnings);
+            known = now;
+        });
+        element.addEventListener('show', () => void attempt(fetchWarnings));
+        return element;
+    },
+};

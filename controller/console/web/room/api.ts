@@ -1,0 +1,119 @@
+import type { Events, Failure } from './events';
+
+export type Link = 'dialling' | 'up' | 'lost' | 'refused';
+type Method = 'GET' | 'POST' | 'PATCH' | 'DELETE';
+
+const root = '/api/v1';
+const retryMs = 1000;
+const pingMs = 2500;
+const lostText = 'The console does not answer.';
+
+/** The server's events and routes, over one WebSocket that comes back by itself. */
+export class Api {
+    link: Link = 'dialling';
+    onLink = (): void => {};
+    private socket?: WebSocket;
+    private calls = 0;
+    private readonly waiting = new Map<number, { resolve(body: unknown): void; reject(error: Error): void }>();
+    private readonly listeners = new Map<string, ((event: never) => void)[]>();
+
+    constructor(private readonly secret: string) {
+        this.on('reply', ({ id, status, body }) => {
+            const call = this.waiting.get(id);
+            this.waiting.delete(id);
+            if (status < 400) call?.resolve(body);
+            else call?.reject(refusal(body));
+        });
+    }
+
+    /** After each `hello`, the server tells its whole state again. */
+    on<Kind extends keyof Events>(kind: Kind, listener: (event: Events[Kind]) => void): void {
+        this.listeners.set(kind, [...(this.listeners.get(kind) ?? []), listener]);
+    }
+
+    call<Result = unknown>(method: Method, path: string, body?: object): Promise<Result> {
+        return new Promise((resolve, reject) => {
+            if (this.link !== 'up') throw new Error(lostText);
+            this.waiting.set(++this.calls, { resolve, reject });
+            this.socket?.send(JSON.stringify({ id: this.calls, method, path, body }));
+        });
+    }
+
+    /** A route over HTTP, for an answer that is a file. */
+    async fetch(path: string): Promise<Response> {
+        const response = await fetch(root + path, { headers: { Authorization: `Bearer ${this.secret}` } });
+        if (!response.ok) throw refusal(await response.json());
+        return response;
+    }
+
+    /** Resolves to the name that the library gave it. */
+    upload(file: File, progress: (done: number) => void): Promise<string> {
+        return new Promise((resolve, reject) => {
+            const request = new XMLHttpRequest(); // fetch tells nothing of an upload's progress
+            request.open('PUT', `${root}/sounds/${encodeURIComponent(file.name)}`);
+            request.setRequestHeader('Authorization', `Bearer ${this.secret}`);
+            request.responseType = 'json';
+            request.upload.onprogress = event => progress(event.loaded / event.total);
+            request.onerror = () => reject(new Error(`The upload of ${file.name} broke off.`));
+            request.onload = () => {
+                if (request.status < 400) resolve((request.response as { sound: string }).sound);
+                else reject(refusal(request.response));
+            };
+            request.send(file);
+        });
+    }
+
+    connect(): void {
+        const origin = location.origin.replace('http', 'ws');
+        const socket = (this.socket = new WebSocket(`${origin}${root}/events?secret=${encodeURIComponent(this.secret)}`));
+        let silences = 0;
+        const end = () => {
+            clearInterval(watch);
+            socket.onclose = socket.onmessage = socket.onopen = null;
+            socket.close();
+            void this.lost();
+        };
+        // A phone that leaves the Wi-Fi gets no word of it from its socket.
+        const watch = setInterval(() => {
+            if (++silences > 3) end();
+            else if (silences > 1) this.call('GET', '/').catch(() => {});
+        }, pingMs);
+        socket.binaryType = 'arraybuffer';
+        socket.onopen = () => this.setLink('up');
+        socket.onclose = end;
+        socket.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => {
+            silences = 0;
+            const event = typeof data === 'string' ? (JSON.parse(data) as { event: string }) : data;
+            const kind = event instanceof ArrayBuffer ? 'bytes' : event.event;
+            for (const listener of this.listeners.get(kind) ?? []) listener(event as never);
+        };
+    }
+
+    private async lost(): Promise<void> {
+        for (const call of this.waiting.values()) call.reject(new Error(lostText));
+        this.waiting.clear();
+        if (this.link === 'up') this.setLink('lost');
+        // A WebSocket does not say why it was refused.
+        const refused = await this.fetch('/').then(
+            () => false,
+            (error: Error) => error.name === 'wrong_secret',
+        );
+        this.setLink(refused ? 'refused' : 'lost');
+        if (!refused) setTimeout(() => this.connect(), retryMs);
+    }
+
+    private setLink(link: Link): void {
+        this.link = link;
+        this.onLink();
+    }
+}
+
+/** Its `name` is the error's code. */
+export function refusal(body: unknown): Error {
+    const failure = (body as { error?: Failure } | null)?.error;
+    return Object.assign(new Error(failure?.message ?? lostText), { name: failure?.code ?? 'internal' });
+}
+
+export function nodePath(id: string): string {
+    return `/nodes/${encodeURIComponent(id)}`;
+}

@@ -1,0 +1,91 @@
+/** What the server sends, as docs/console-api.md describes it. A feature may add its own with `declare module`. */
+export interface Events {
+    hello: Hello;
+    relay: { connected: boolean; error: Failure | null };
+    room: RoomState;
+    round: { running: boolean; stage: string; done: number };
+    node: RoomNode;
+    node_gone: { id: string };
+    source: Source;
+    source_gone: { source: number };
+    amplitudes: { nodes: Record<string, number>; positions_m: Record<string, Position> };
+    sounds: { sounds: LibrarySound[] };
+    audience: Audience;
+    cue: { node: string; label: string };
+    reply: { id: number; status: number; body: unknown };
+    /** A binary message. */
+    bytes: ArrayBuffer;
+}
+
+export type Position = [x: number, y: number, z: number];
+
+export interface Failure {
+    code: string;
+    message: string;
+}
+
+export interface Hello {
+    version: string;
+    panners: string[];
+    max_upload_bytes: number;
+    join_command: string;
+}
+
+export interface RoomState {
+    has_layout: boolean;
+    oriented: boolean;
+    temperature_c: number | null;
+    workers: number;
+    level_db: number;
+    muted: boolean;
+    rounds_held: boolean;
+    storage_trouble: string | null;
+}
+
+export interface RoomNode {
+    id: string;
+    label: string | null;
+    online: boolean;
+    state: string;
+    position_m: Position | null;
+    position_error_m: number | null;
+    level_db: number;
+    muted: boolean;
+    device?: string;
+    xruns?: number;
+    dropouts?: number;
+}
+
+export interface Source {
+    source: number;
+    name: string;
+    placing: 'place' | 'path' | 'amplitudes';
+    position_m: Position | null;
+    path: { waypoints: [timeS: number, ...place: Position][]; loop: boolean } | null;
+    panner: string;
+    rolloff_db: number;
+    blur_m: number;
+    gain_db: number;
+    muted: boolean;
+    loop: boolean;
+}
+
+export interface LibrarySound {
+    name: string;
+    built_in: boolean;
+}
+
+export interface Cue {
+    label: string;
+    enabled: boolean;
+    sound?: string;
+    say?: string;
+    voice?: string;
+}
+
+export interface Audience {
+    open: boolean;
+    url: string | null;
+    qr: string[] | null;
+    cues: Cue[];
+}

@@ -1,0 +1,22 @@
+import type { RoomNode } from './events';
+
+export interface Health {
+    word: string;
+    tone: 'good' | 'doubt' | 'off';
+    advice?: string;
+}
+
+const healths: Record<string, Health | undefined> = {
+    ready: { word: 'Ready', tone: 'good' },
+    unverified: { word: 'Unverified', tone: 'doubt', advice: 'It may be out of step. Calibrating measures its delay.' },
+    renewing: { word: 'Measuring', tone: 'doubt', advice: 'It restarted, and its delay is being measured.' },
+    syncing: { word: 'Syncing', tone: 'doubt', advice: "It is finding the room's time." },
+    unplaced: { word: 'Not placed', tone: 'doubt', advice: 'It stays silent until a calibration has found it.' },
+    too_quiet: { word: 'Too quiet', tone: 'doubt', advice: 'Turn its volume up, and calibrate again.' },
+    muted: { word: 'Muted', tone: 'off' },
+    offline: { word: 'Offline', tone: 'off' },
+};
+
+export function healthOf(node: RoomNode): Health {
+    return healths[node.state] ?? { word: node.state, tone: 'doubt' };
+}

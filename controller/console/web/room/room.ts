@@ -1,0 +1,91 @@
+import { byName } from '../ui/words';
+import type { Api } from './api';
+import type { Events, Hello, Position, RoomNode, RoomState, Source } from './events';
+
+export type Topic = 'link' | 'room' | 'nodes' | 'sources' | 'amplitudes' | 'selection';
+
+/** The page's copy of the room. Watchers are told once a frame, however many events came. */
+export class Room {
+    hello?: Hello;
+    /** Absent until the server has told all that it knows. */
+    relay?: Events['relay'];
+    state?: RoomState;
+    round: Events['round'] = { running: false, stage: '', done: 0 };
+    readonly nodes = new Map<string, RoomNode>();
+    readonly sources = new Map<number, Source>();
+    amplitudes = new Map<string, number>();
+    /** Where each source is now, by its number. */
+    positions: Record<string, Position> = {};
+    selectedNode?: string;
+    selectedSource?: number;
+
+    private readonly watchers: { topics: Topic[]; watcher: () => void }[] = [];
+    private stale = new Set<Topic>();
+
+    constructor(api: Api) {
+        const follow = <Kind extends keyof Events>(kind: Kind, topic: Topic, take: (event: Events[Kind]) => unknown) =>
+            api.on(kind, event => {
+                take(event);
+                this.changed(topic);
+            });
+        api.onLink = () => this.changed('link');
+        api.on('hello', hello => {
+            this.hello = hello;
+            this.nodes.clear();
+            this.sources.clear();
+            this.changed('nodes', 'sources');
+        });
+        follow('relay', 'link', relay => (this.relay = relay));
+        follow('room', 'room', state => (this.state = state));
+        follow('round', 'room', round => (this.round = round));
+        follow('node', 'nodes', node => this.nodes.set(node.id, node));
+        follow('node_gone', 'nodes', ({ id }) => this.nodes.delete(id));
+        follow('source', 'sources', source => this.sources.set(source.source, source));
+        follow('source_gone', 'sources', ({ source }) => this.sources.delete(source));
+        follow('amplitudes', 'amplitudes', event => {
+            this.amplitudes = new Map(Object.entries(event.nodes));
+            this.positions = event.positions_m;
+        });
+    }
+
+    /** `watcher` also runs once at the start. */
+    watch(topics: Topic[], watcher: () => void): void {
+        this.watchers.push({ topics, watcher });
+        this.changed(...topics);
+    }
+
+    selectNode(id: string | undefined): void {
+        this.selectedNode = id;
+        this.changed('selection');
+    }
+
+    selectSource(source: number | undefined): void {
+        this.selectedSource = source;
+        this.changed('selection');
+    }
+
+    sortedNodes(): RoomNode[] {
+        return [...this.nodes.values()].sort((a, b) => byName(nameOf(a), nameOf(b)));
+    }
+
+    count(holds: (node: RoomNode) => boolean): number {
+        return [...this.nodes.values()].filter(holds).length;
+    }
+
+    private changed(...topics: Topic[]): void {
+        if (this.stale.size === 0) requestAnimationFrame(() => this.tell());
+        for (const topic of topics) this.stale.add(topic);
+    }
+
+    private tell(): void {
+        const stale = this.stale;
+        this.stale = new Set();
+        for (const { topics, watcher } of this.watchers) {
+            if (topics.some(topic => stale.has(topic))) watcher();
+        }
+    }
+}
+
+export function nameOf(node: RoomNode): string {
+    return node.label || node.id;
+}

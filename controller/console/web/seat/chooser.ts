@@ -1,0 +1,53 @@
+import { spacing } from '../map/view';
+import { h, rows, setAttributes, setText, svg } from '../ui/dom';
+import { byName } from '../ui/words';
+
+export interface Seat {
+    id: string;
+    name: string;
+    position_m: [number, number];
+}
+
+/** The room from above. It repeats the list for those who know their place better than their laptop's name. */
+function plan(seats: Seat[], choose: (id: string) => void): SVGElement {
+    const places = seats.map(({ position_m: [x, y] }) => ({ x, y: -y }));
+    const step = spacing(places);
+    const span = (values: number[]) => [Math.min(...values) - 0.6 * step, Math.max(...values) - Math.min(...values) + 1.2 * step];
+    const [left = 0, width = 1] = span(places.map(({ x }) => x));
+    const [top = 0, height = 1] = span(places.map(({ y }) => y));
+    const named = width / step < 8;
+    const dots = seats.map(({ id, name, position_m: [x, y] }) => {
+        // Browsers have a smallest font size, so each seat is drawn large and then scaled down.
+        const dot = svg('g', { transform: `translate(${x} ${-y}) scale(${step / 100})` }, svg('circle', { class: 'reach', r: 50 }), svg('circle', { r: named ? 13 : 26 }));
+        if (named) dot.append(svg('text', { y: 34 }, new Text([...name].slice(0, 12).join(''))));
+        dot.onclick = () => choose(id);
+        return dot;
+    });
+    const element = svg('svg', { class: 'plan', 'aria-hidden': 'true' }, ...dots);
+    setAttributes(element, { viewBox: `${left} ${top} ${width} ${height}` });
+    return element;
+}
+
+export function seatChooser(choose: (id: string) => void): { element: HTMLElement; show(seats: Seat[]): void } {
+    const figure = h('div.figure');
+    const search = h('input', { type: 'search', placeholder: 'Find its name', ariaLabel: "Find a laptop's name" });
+    const list = h('div.seats');
+    const showList = rows<Seat>(list, seat => seat.id, ({ id }) => {
+        const element = h('button', { type: 'button', onclick: () => choose(id) });
+        return { element, update: seat => setText(element, seat.name) };
+    });
+    let all: Seat[] = [];
+    const filter = () => showList(all.filter(seat => seat.name.toLowerCase().includes(search.value.trim().toLowerCase())));
+    search.oninput = filter;
+    return {
+        element: h('div.stack', {}, figure, search, list),
+        show(seats) {
+            const sorted = [...seats].sort((a, b) => byName(a.name, b.name));
+            if (JSON.stringify(sorted) === JSON.stringify(all)) return;
+            all = sorted;
+            search.hidden = all.length <= 12;
+            figure.replaceChildren(...(all.length > 0 ? [h('span.hint', {}, 'Front'), plan(all, choose)] : []));
+            filter();
+        },
+    };
+}

@@ -1,0 +1,109 @@
+import type { App } from '../app';
+import { calibrate, orientByEar } from '../room/calibrating';
+import { button } from '../ui/controls';
+import { h, setText } from '../ui/dom';
+import { icons } from '../ui/icons';
+import { counted } from '../ui/words';
+
+interface Step {
+    name: string;
+    /** Of the three that a new room goes through. */
+    number?: number;
+    title: string;
+    text: string;
+    actions?: () => HTMLElement[];
+    /** It may be put off. */
+    optional?: boolean;
+}
+
+function setUp(app: App): Step | undefined {
+    const { state, round } = app.room;
+    const online = app.room.count(node => node.online);
+    if (round.running) {
+        return { name: 'round', number: state?.has_layout ? undefined : 2, title: 'Calibrating. Quiet, please.', text: round.stage };
+    }
+    if (online === 0 || (online === 1 && !state?.has_layout)) {
+        const title = online === 0 ? 'Waiting for laptops' : 'One laptop is here. It takes two or more.';
+        return { name: 'join', number: 1, title, text: `Start on each: ${app.room.hello?.join_command || 'tutti-node'}` };
+    }
+    if (!state?.has_layout) {
+        return {
+            name: 'calibrate',
+            number: 2,
+            title: `${counted(online, 'laptop')} are here`,
+            text: 'When all have joined, they beep in turn and listen. That tells where each one stands.',
+            actions: () => [button('Calibrate', () => calibrate(app), { kind: 'primary', icon: icons.target })],
+        };
+    }
+    return undefined;
+}
+
+function upkeep(app: App): Step[] {
+    const { room, api } = app;
+    const unplaced = room.count(node => node.state === 'unplaced');
+    const unverified = room.count(node => node.state === 'unverified');
+    const steps: (Step | false)[] = [
+        Boolean(room.state?.storage_trouble) && { name: 'disk', title: 'The relay cannot save', text: room.state?.storage_trouble ?? '' },
+        room.state?.muted === true && {
+            name: 'muted',
+            title: 'The room is muted',
+            text: 'Nothing that plays is heard.',
+            actions: () => [button('Unmute', () => api.call('PATCH', '/room', { muted: false }), { kind: 'primary' })],
+        },
+        room.state?.oriented === false && {
+            name: 'orient',
+            number: 3,
+            title: 'Which way is the front?',
+            text: 'Sound cannot tell, so the map may be turned or mirrored. Two chimes settle it.',
+            actions: () => [button('Orient by ear', () => orientByEar(app), { kind: 'primary', icon: icons.bell })],
+        },
+        unplaced > 0 && {
+            name: `unplaced ${unplaced}`,
+            title: `${counted(unplaced, 'laptop')} not on the map`,
+            text: 'A few seconds of beeps will place newcomers. The others hold still.',
+            actions: () => [button('Place them', () => calibrate(app, { join: true }), { kind: 'primary' })],
+        },
+        unverified > 0 && {
+            name: `unverified ${unverified}`,
+            title: `${counted(unverified, 'laptop')} may be out of step`,
+            text: "A laptop's delay changes when it restarts. Calibrating measures it again.",
+            actions: () => [button('Calibrate', () => calibrate(app), { kind: 'primary', icon: icons.target })],
+        },
+    ];
+    return steps.flatMap(step => (step ? [{ ...step, optional: true }] : []));
+}
+
+/** The strip above the map, which says what the room needs next. */
+export function guide(app: App): HTMLElement {
+    const number = h('span.step');
+    const title = h('strong');
+    const text = h('span');
+    const progress = h('progress', { ariaLabel: 'Calibration' });
+    const actions = h('div.row');
+    const element = h('div.guide', { hidden: true }, number, h('p', { role: 'status' }, title, text), actions, progress);
+    const putOff = new Set<string>();
+    let shown: string | undefined;
+
+    const update = () => {
+        const needed = upkeep(app);
+        for (const name of putOff) if (!needed.some(step => step.name === name)) putOff.delete(name);
+        const step = app.room.relay && (setUp(app) ?? needed.find(({ name }) => !putOff.has(name)));
+        element.hidden = !step;
+        progress.hidden = !app.room.round.running;
+        progress.value = app.room.round.done;
+        number.hidden = !step?.number;
+        setText(number, `${step?.number ?? ''}/3`);
+        setText(title, step?.title ?? '');
+        setText(text, step?.text ?? '');
+        if (step && step.name !== shown) {
+            const later = () => {
+                putOff.add(step.name);
+                update();
+            };
+            actions.replaceChildren(...(step.actions?.() ?? []), ...(step.optional ? [button('Later', later, { kind: 'quiet' })] : []));
+        }
+        shown = step?.name;
+    };
+    app.room.watch(['link', 'room', 'nodes'], update);
+    return element;
+}

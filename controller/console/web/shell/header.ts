@@ -1,0 +1,58 @@
+import type { App } from '../app';
+import { button, muteButton, slider } from '../ui/controls';
+import { h, setText } from '../ui/dom';
+import { icons } from '../ui/icons';
+import { switchTheme } from '../ui/theme';
+import { counted } from '../ui/words';
+
+/** For a projector: only the map, with larger names. */
+function presentButton({ map }: App): HTMLElement {
+    const present = (on: boolean) => {
+        document.body.classList.toggle('presenting', on);
+        element.setAttribute('aria-pressed', String(on));
+        map.restyle();
+    };
+    const element = button(
+        'Show only the map',
+        async () => {
+            const on = !document.body.classList.contains('presenting');
+            present(on);
+            if (on && document.fullscreenEnabled) await document.documentElement.requestFullscreen();
+            else if (document.fullscreenElement) await document.exitFullscreen();
+        },
+        { icon: icons.screen, kind: 'bare' },
+    );
+    element.classList.add('wide-only');
+    document.addEventListener('fullscreenchange', () => present(document.fullscreenElement !== null));
+    return element;
+}
+
+export function header(app: App): HTMLElement {
+    const { api, room } = app;
+    const status = h('p.status', { role: 'status' });
+    const volume = slider('Volume', { min: -60, max: 0, step: 1, unit: 'dB' }, level_db => api.call('PATCH', '/room', { level_db }));
+    const mute = muteButton('Mute the room', muted => api.call('PATCH', '/room', { muted }));
+    const stop = button('Stop all', () => api.call('DELETE', '/sources'), { icon: icons.stop });
+    const master = h('div.master', {}, mute.element, volume.element, stop);
+
+    room.watch(['link', 'room', 'nodes'], () => {
+        const live = api.link === 'up' && room.relay?.connected === true;
+        const online = room.count(node => node.online);
+        const all = counted(room.nodes.size, 'laptop');
+        status.dataset.tone = !live ? 'bad' : online > 0 && online === room.nodes.size ? 'good' : 'doubt';
+        setText(status, !live ? 'Not connected' : online === room.nodes.size ? all : `${online} of ${all}`);
+        master.inert = !live;
+        volume.show(room.state?.level_db ?? 0);
+        mute.show(room.state?.muted ?? false);
+    });
+    room.watch(['sources'], () => (stop.disabled = room.sources.size === 0));
+
+    return h(
+        'header',
+        {},
+        h('h1', {}, h('img', { src: '/icon.svg', alt: '' }), 'Tutti'),
+        status,
+        master,
+        h('div.looks', {}, presentButton(app), button('Switch between light and dark', switchTheme, { icon: icons.theme, kind: 'bare' })),
+    );
+}

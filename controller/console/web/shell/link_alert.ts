@@ -1,0 +1,30 @@
+import type { App } from '../app';
+import { h, setText } from '../ui/dom';
+
+function trouble({ api, room }: App): [string, string] | undefined {
+    if (api.link === 'refused') {
+        return ['This page needs its link.', 'Open the one that Tutti printed when it started. Each start makes a new one.'];
+    }
+    if (api.link === 'lost') {
+        return ['The console does not answer.', 'Is Tutti still running? This page keeps trying.'];
+    }
+    if (room.relay?.connected === false) {
+        return ['The relay is lost.', 'The room is silent, and the map shows how it last was. Tutti keeps trying.'];
+    }
+    return undefined;
+}
+
+/** Says plainly what has been lost, and meanwhile takes `controls` out of reach. */
+export function linkAlert(app: App, controls: HTMLElement): HTMLElement {
+    const title = h('strong');
+    const advice = h('span');
+    const element = h('div.alert', { role: 'alert', hidden: true }, title, ' ', advice);
+    app.room.watch(['link'], () => {
+        const words = trouble(app);
+        element.hidden = !words;
+        controls.inert = Boolean(words);
+        setText(title, words?.[0] ?? '');
+        setText(advice, words?.[1] ?? '');
+    });
+    return element;
+}

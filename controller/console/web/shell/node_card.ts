@@ -1,0 +1,70 @@
+import type { App } from '../app';
+import { nodePath } from '../room/api';
+import { chime } from '../room/calibrating';
+import type { RoomNode } from '../room/events';
+import { healthOf } from '../room/health';
+import { attempt, button, muteButton, slider } from '../ui/controls';
+import { h, setText } from '../ui/dom';
+import { icons } from '../ui/icons';
+import { counted, length, signed } from '../ui/words';
+
+function facts(node: RoomNode): string {
+    const place = node.position_m?.slice(0, 2).map(metres => signed(metres, 2));
+    return [
+        node.label && node.id,
+        place && `${place.join(', ')} m${node.position_error_m === null ? '' : ` ± ${length(node.position_error_m)}`}`,
+        node.device,
+        node.xruns && counted(node.xruns, 'xrun'),
+        node.dropouts && counted(node.dropouts, 'dropout'),
+    ]
+        .filter(Boolean)
+        .join(' · ');
+}
+
+/** The chosen node's name, health and level, over the map. A click on the map chooses one, and makes it chime. */
+export function nodeCard(app: App): HTMLElement {
+    const { api, room, map } = app;
+    let id = '';
+    const edit = (change: object, node = id) => api.call('PATCH', nodePath(node), change);
+    const name = h('input.grow', { type: 'text', maxLength: 64, spellcheck: false, ariaLabel: 'Name' });
+    const health = h('span.status');
+    const details = h('p.hint');
+    const advice = h('p.hint');
+    const level = slider('Level', { min: -40, max: 0, step: 1, unit: 'dB' }, level_db => edit({ level_db }));
+    const mute = muteButton('Mute this laptop', muted => edit({ muted }));
+    const sound = button('Chime', () => chime(app, id), { icon: icons.bell, kind: 'bare' });
+    const close = () => room.selectNode(undefined);
+    const element = h(
+        'div.node-card',
+        { role: 'group', hidden: true, ariaLabel: 'Chosen laptop' },
+        h('div.row', {}, name, button('Close', close, { icon: icons.close, kind: 'bare' })),
+        h('div.row', {}, health, h('span.grow'), sound, mute.element),
+        level.element,
+        details,
+        advice,
+    );
+    element.onkeydown = ({ key }) => key === 'Escape' && close();
+    name.onchange = () => attempt(() => edit({ label: name.value }));
+
+    room.watch(['selection', 'nodes'], () => {
+        const node = room.nodes.get(room.selectedNode ?? '');
+        element.hidden = !node;
+        if (node?.id !== id) name.blur(); // which renames the one before, if a name was typed
+        if (!node) return;
+        if (document.activeElement !== name) name.value = node.label || node.id;
+        id = name.placeholder = node.id;
+        const { word, tone, advice: words } = healthOf(node);
+        health.dataset.tone = tone;
+        setText(health, word);
+        setText(details, facts(node));
+        setText(advice, words ?? '');
+        level.show(node.level_db);
+        mute.show(node.muted);
+        sound.disabled = !node.online;
+    });
+    map.onTap = node => {
+        room.selectNode(node?.id);
+        if (node?.online && !node.muted) void attempt(() => chime(app, node.id));
+    };
+    return element;
+}

@@ -1,0 +1,33 @@
+import type { App, Panel } from '../app';
+import { h, setAttributes } from '../ui/dom';
+import { icon } from '../ui/icons';
+
+export function tabs(app: App, panels: Panel[]): HTMLElement {
+    const parts = panels.map((panel, index) => {
+        const tab = h('button', { id: `tab-${index}`, role: 'tab', onclick: () => choose(index) }, icon(panel.icon), panel.title);
+        const body = Object.assign(panel.create(app), { id: `panel-${index}`, role: 'tabpanel', hidden: true });
+        setAttributes(tab, { 'aria-controls': body.id });
+        setAttributes(body, { 'aria-labelledby': tab.id, tabindex: 0 });
+        return { tab, body };
+    });
+    let chosen = 0;
+    const choose = (wanted: number) => {
+        chosen = (wanted + parts.length) % parts.length;
+        parts.forEach(({ tab, body }, index) => {
+            const shown = index === chosen;
+            setAttributes(tab, { 'aria-selected': shown, tabindex: shown ? 0 : -1 });
+            if (body.hidden === shown) {
+                body.hidden = !shown;
+                body.dispatchEvent(new Event(shown ? 'show' : 'hide'));
+            }
+        });
+    };
+    const onkeydown = ({ key }: KeyboardEvent) => {
+        const wanted = { ArrowLeft: chosen - 1, ArrowRight: chosen + 1, Home: 0, End: -1 }[key];
+        if (wanted === undefined) return;
+        choose(wanted);
+        parts[chosen]?.tab.focus();
+    };
+    choose(0);
+    return h('div.side', {}, h('div', { role: 'tablist', onkeydown }, ...parts.map(part => part.tab)), ...parts.map(part => part.body));
+}

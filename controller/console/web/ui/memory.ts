@@ -1,0 +1,20 @@
+/** A value that the browser keeps, where it allows that. */
+export function memory(store: 'localStorage' | 'sessionStorage', key: string) {
+    let value: string | null = null;
+    try {
+        value = window[store].getItem(`tutti.${key}`);
+    } catch {
+        // Storage is switched off, so it lasts as long as the page.
+    }
+    return {
+        get: () => value,
+        set(text: string) {
+            value = text;
+            try {
+                window[store].setItem(`tutti.${key}`, text);
+            } catch {
+                // As above.
+            }
+        },
+    };
+}

@@ -1,0 +1,17 @@
+import { h } from './dom';
+
+export const notices = h('div.notices', { ariaLive: 'polite' });
+
+/** A line that shows for a few seconds. */
+export function notify(text: string, kind: 'news' | 'trouble' = 'news'): void {
+    const mostShown = 3;
+    if ([...notices.children].some(shown => shown.textContent === text)) return;
+    const notice = h('p', { className: kind, onclick: () => notice.remove() }, text);
+    notices.append(notice);
+    if (notices.children.length > mostShown) notices.firstElementChild?.remove();
+    setTimeout(() => notice.remove(), kind === 'trouble' ? 9000 : 4000);
+}
+
+export function report(error: unknown): void {
+    notify(error instanceof Error ? error.message : String(error), 'trouble');
+}

@@ -1,0 +1,25 @@
+#include "controller/playback/description.h"
+
+#include "common/base/text.h"
+
+namespace tutti {
+
+v1::Source describe_source(const std::string& name, const PanSettings& settings) {
+    v1::Source source;
+    source.set_name(printable(printable(name).substr(0, 200)));
+    source.mutable_panning()->set_panner(settings.panner.empty() ? PanSettings().panner : settings.panner);
+    source.mutable_panning()->set_by_default(settings.panner.empty());
+    source.mutable_panning()->set_rolloff_db(settings.rolloff_db);
+    source.mutable_panning()->set_blur_m(settings.blur_m);
+    return source;
+}
+
+Programme solo(std::unique_ptr<Sound> sound, const std::string& name, const std::string& node) {
+    AmplitudeTable alone;
+    alone.add(node, 0, {.amplitude = 1});
+    Programme programme{.sound = std::move(sound)};
+    programme.tracks.emplace_back(describe_source(name, {}), std::move(alone));
+    return programme;
+}
+
+}  // namespace tutti

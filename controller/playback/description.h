@@ -1,0 +1,17 @@
+#pragma once
+
+#include "controller/pan/panner.h"
+#include "controller/playback/owner.h"
+
+namespace tutti {
+
+/// The highest number that a user may ask for.
+inline constexpr int kMaxChosenSourceId = 1'000'000;
+
+/// A source's row, as yet with no place. With no panner in `settings`, it is left to a default.
+v1::Source describe_source(const std::string& name, const PanSettings& settings);
+
+/// Plays on one node alone, placed or not.
+Programme solo(std::unique_ptr<Sound> sound, const std::string& name, const std::string& node);
+
+}  // namespace tutti

@@ -1,0 +1,249 @@
+#include "controller/scene/scene_file.h"
+
+#include <sstream>
+
+#include "common/base/text.h"
+#include "common/toml/toml_section.h"
+#include "common/wire/limits.h"
+#include "common/wire/points.h"
+#include "controller/playback/description.h"
+#include "controller/playback/path_file.h"
+#include "controller/sound/built_in.h"
+
+namespace tutti {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kBadScene = "bad_scene";
+
+fs::path folder_of(const fs::path& file) {
+    return absolute(file).lexically_normal().parent_path();
+}
+
+std::string text_at(TomlSection& section, std::string_view key) {
+    std::string text;
+    section.read(key, text);
+    return text;
+}
+
+bool flag_at(TomlSection& section, std::string_view key, bool value = false) {
+    section.read(key, value);
+    return value;
+}
+
+double number_at(TomlSection& section, std::string_view key, double value, double lowest, double highest) {
+    section.read(key, value, lowest, highest);
+    return value;
+}
+
+/// In any letter case. Empty if the key is absent.
+std::string choice_at(TomlSection& section, std::string_view key, const std::vector<std::string>& choices) {
+    std::string choice = lower_case(text_at(section, key));
+    if (!choice.empty() && std::ranges::find(choices, choice) == choices.end()) {
+        throw section.error(key, fmt::format("{} must be one of {}.", key, joined(choices)));
+    }
+    return choice;
+}
+
+std::string file_in(const fs::path& folder, const std::string& name) {
+    return name.empty() ? "" : (folder / name).lexically_normal().string();
+}
+
+v1::Point place_of(std::span<const double> axes) {
+    return to_message({axes[0], axes[1], axes.size() > 2 ? axes[2] : NAN});
+}
+
+SoundOrigin read_origin(TomlSection& section, const fs::path& folder) {
+    SoundOrigin origin{text_at(section, "sound"), text_at(section, "say"), text_at(section, "input")};
+    if (std::ranges::count(std::array{origin.sound.empty(), origin.say.empty(), origin.input.empty()}, false) != 1) {
+        throw section.error("sound", "a source needs one of sound, say and input.");
+    }
+    origin.sound = built_in_sounds().contains(origin.sound) ? origin.sound : file_in(folder, origin.sound);
+    section.read("voice", origin.voice);
+    section.read("speed_wpm", origin.speed_wpm, 80, 450);
+    section.read("channel", origin.channel, 1, 1024);
+    origin.amplitudes = file_in(folder, text_at(section, "amplitudes"));
+    return origin;
+}
+
+void read_waypoints(TomlSection& section, const toml::array& list, v1::Path& path) {
+    double last_s = 0;
+    for (const toml::node& item : list) {
+        std::vector<double> numbers;
+        for (std::size_t index = 0; item.is_array() && index < item.as_array()->size(); ++index) {
+            numbers.push_back((*item.as_array())[index].value_or(static_cast<double>(NAN)));
+        }
+        const auto near = [](double metres) { return std::abs(metres) <= kMaxCoordinateM; };
+        if (numbers.size() < 3 || numbers.size() > 4 || !(numbers[0] >= last_s && numbers[0] <= 1e7) ||
+            !std::all_of(numbers.begin() + 1, numbers.end(), near)) {
+            throw section.error("path", fmt::format("the waypoint in line {} must be [time_s, x, y] or [time_s, x, y, "
+                                                    "z], in metres, and no earlier than the one before.",
+                                                    item.source().begin.line));
+        }
+        v1::Path::Waypoint& waypoint = *path.add_waypoints();
+        waypoint.set_time_s(last_s = numbers[0]);
+        *waypoint.mutable_place() = place_of(std::span(numbers).subspan(1));
+    }
+}
+
+void read_placing(TomlSection& section, const fs::path& folder, SceneSource& source) {
+    const toml::node* at = section.find("at");
+    const toml::node* path = section.find("path");
+    const bool loop_path = flag_at(section, "loop_path", source.row.loop());
+    if (std::ranges::count(std::array{at != nullptr, path != nullptr, !source.origin.amplitudes.empty()}, true) > 1) {
+        throw section.error("path", "at, path and amplitudes each say where a source is. Give one of them.");
+    }
+    if (at != nullptr && at->is_string()) {
+        source.at = text_at(section, "at");
+    } else if (at != nullptr) {
+        *source.row.mutable_place() = place_of(section.numbers("at", 2, 3, -kMaxCoordinateM, kMaxCoordinateM));
+    }
+    if (path == nullptr) {
+        return;
+    }
+    source.row.mutable_path()->set_loop(loop_path);
+    if (const std::string text = path->value_or(std::string()); !text.empty()) {
+        source.path = is_circle(text) ? text : file_in(folder, text);
+    } else if (const toml::array* list = path->as_array(); list && !list->empty() && list->size() <= kMaxWaypoints) {
+        read_waypoints(section, *list, *source.row.mutable_path());
+    } else {
+        throw section.error(
+            "path", fmt::format("path must be \"circle\", a table's file, or 1 to {} waypoints.", kMaxWaypoints));
+    }
+}
+
+void read_weights(TomlSection& section, v1::Panning& panning) {
+    TomlSection weights = section.section("weights");
+    if (const toml::node* table = section.find("weights")) {
+        for (const auto& [node, value] : *table->as_table()) {
+            v1::Panning::Weight& weight = *panning.add_weights();
+            weight.set_node(std::string(node.str()));
+            weight.set_weight(number_at(weights, node.str(), 1, 0, 1000));
+        }
+    }
+}
+
+SceneSource read_source(TomlSection& section, const fs::path& folder) {
+    SceneSource source{read_origin(section, folder)};
+    const SoundOrigin& origin = source.origin;
+    std::string name = !origin.say.empty() ? "speech" : origin.input + fs::path(origin.sound).filename().string();
+    section.read("name", name);
+    PanSettings panning{.panner = choice_at(section, "panner", panner_names())};
+    panning.panner = panning.panner.empty() && !origin.say.empty() ? "wavefront" : panning.panner;
+    section.read("rolloff_db", panning.rolloff_db, 0, 60);
+    section.read("blur_m", panning.blur_m, 0, 100);
+
+    v1::Source& row = source.row = describe_source(name, panning);
+    int number = 0;
+    section.read("number", number, 1, kMaxChosenSourceId);
+    row.set_id(number);
+    row.set_gain_db(number_at(section, "gain_db", 0, -120, 20));
+    row.set_muted(flag_at(section, "muted"));
+    row.set_loop(flag_at(section, "loop"));
+    row.set_opus(choice_at(section, "codec", {"lossless", "opus"}) == "opus");
+    row.set_resync_s(number_at(section, "resync_s", 0, 10, 86400));
+    section.read("start_s", source.start_s, 0, 25 * 3600);
+    read_placing(section, folder, source);
+    read_weights(section, *row.mutable_panning());
+    section.refuse_unknown_keys();
+    return source;
+}
+
+std::string in_quotes(const std::string& text) {
+    std::ostringstream out;
+    out << toml::toml_formatter(toml::value(text), toml::format_flags::allow_unicode_strings);
+    return out.str();
+}
+
+/// To a tenth of a millimetre, or of a millisecond.
+double rounded(double value) {
+    return std::round(value * 1e4) / 1e4 + 0.0;
+}
+
+std::string axes_text(const v1::Point& place) {
+    return fmt::format("{}, {}, {}", rounded(place.x()), rounded(place.y()), rounded(place.z()));
+}
+
+std::string file_text(const fs::path& file, const fs::path& folder) {
+    const fs::path relative = file.lexically_relative(folder);
+    if (relative.empty() || *relative.begin() == "..") {
+        return in_quotes(file);
+    }
+    return in_quotes(built_in_sounds().contains(relative) ? "." / relative : relative);
+}
+
+std::string origin_text(const SoundOrigin& origin, const fs::path& folder) {
+    if (!origin.say.empty()) {
+        return fmt::format("say = {}\nvoice = {}\nspeed_wpm = {}\n", in_quotes(origin.say), in_quotes(origin.voice),
+                           origin.speed_wpm);
+    }
+    if (!origin.input.empty()) {
+        return fmt::format("input = {}\n", in_quotes(origin.input));
+    }
+    return fmt::format("sound = {}\n{}", file_text(origin.sound, folder),
+                       origin.channel > 0 ? fmt::format("channel = {}\n", origin.channel) : "");
+}
+
+std::string placing_text(const SceneSource& source, const fs::path& folder) {
+    if (source.row.has_place()) {
+        return fmt::format("at = [{}]\n", axes_text(source.row.place()));
+    }
+    if (!source.row.has_path()) {
+        return fmt::format("amplitudes = {}\n", file_text(source.origin.amplitudes, folder));
+    }
+    std::string text = fmt::format("loop_path = {}\npath = [  # time_s, x, y, z\n", source.row.path().loop());
+    for (const v1::Path::Waypoint& waypoint : source.row.path().waypoints()) {
+        text += fmt::format("    [{}, {}],\n", rounded(waypoint.time_s()), axes_text(waypoint.place()));
+    }
+    return text + "]\n";
+}
+
+std::string settings_text(const SceneSource& source) {
+    const v1::Source& row = source.row;
+    const v1::Panning& panning = row.panning();
+    std::string text = fmt::format("loop = {}\ngain_db = {}\npanner = {}\nrolloff_db = {}\nblur_m = {}\n", row.loop(),
+                                   rounded(row.gain_db()), in_quotes(panning.panner()), rounded(panning.rolloff_db()),
+                                   rounded(panning.blur_m()));
+    text += row.muted() ? "muted = true\n" : "";
+    text += row.opus() ? "codec = \"opus\"\n" : "";
+    text += row.resync_s() > 0 ? fmt::format("resync_s = {}\n", row.resync_s()) : "";
+    text += source.start_s > 0 ? fmt::format("start_s = {}\n", rounded(source.start_s)) : "";
+    for (const v1::Panning::Weight& weight : panning.weights()) {
+        text += fmt::format("weights.{} = {}\n", in_quotes(weight.node()), weight.weight());
+    }
+    return text;
+}
+
+}  // namespace
+
+Scene parse_scene(std::string_view bytes, const fs::path& file) {
+    const toml::table table = parse_toml(bytes, file, kBadScene);
+    TomlSection root(&table, file, kBadScene);
+    root.check_version("scene", kSceneVersion);
+    std::vector<TomlSection> sections = root.sections("source");
+    root.refuse_unknown_keys();
+    if (sections.empty() || sections.size() > kMaxSources) {
+        throw root.error("source", fmt::format("a scene has 1 to {} sections headed [[source]].", kMaxSources));
+    }
+    Scene scene;
+    for (TomlSection& section : sections) {
+        scene.push_back(read_source(section, folder_of(file)));
+    }
+    return scene;
+}
+
+std::string scene_text(const Scene& scene, const fs::path& file) {
+    std::string text =
+        fmt::format("# A scene for `tutti scene play`. Places are in metres.\nversion = {}\n", kSceneVersion);
+    for (const SceneSource& source : scene) {
+        text += fmt::format("\n[[source]]\nname = {}\n", in_quotes(source.row.name()));
+        const std::uint32_t number = source.row.id();
+        text += number > 0 && number <= kMaxChosenSourceId ? fmt::format("number = {}\n", number) : "";
+        text +=
+            origin_text(source.origin, folder_of(file)) + settings_text(source) + placing_text(source, folder_of(file));
+    }
+    return text;
+}
+
+}  // namespace tutti

@@ -1,3 +1,4 @@
+# The client must come before the core: see built_in_stack.cpp.
 pkg_check_modules(avahi REQUIRED IMPORTED_TARGET avahi-client>=0.8 avahi-core>=0.8)
 
 tutti_library(tutti_discovery

@@ -4,6 +4,7 @@
 #include <avahi-core/publish.h>
 
 #include "common/base/log.h"
+#include "common/base/shortened.h"
 #include "common/discovery/mdns_stack.h"
 
 namespace tutti {
@@ -30,29 +31,24 @@ public:
         check(server_ ? AVAHI_OK : error);
     }
 
+    // Both of Avahi's libraries export an avahi_entry_group_free, and the client's wins. So the core must never free a
+    // group, and gets none. Without one it tells of no clash of names, so the name ends in a part of the host's.
     void publish(const Service& service) override {
         AvahiServer* server = server_.get();
-        AvahiSEntryGroup* group = avahi_s_entry_group_new(server, on_group, this);
-        if (group == nullptr) {
-            check(AVAHI_ERR_FAILURE);
-            return;
-        }
         bool good = true;
         for (const auto& [interface, host] : service.addresses) {
             AvahiAddress address;
             avahi_address_parse(host.c_str(), AVAHI_PROTO_UNSPEC, &address);
-            good = good && check(avahi_server_add_address(server, group, interface, AVAHI_PROTO_UNSPEC,
+            good = good && check(avahi_server_add_address(server, nullptr, interface, AVAHI_PROTO_UNSPEC,
                                                           AVAHI_PUBLISH_NO_REVERSE, service.host.c_str(), &address));
         }
         const int interface = interface_of(service);
-        const char* name = service.name.c_str();
-        if (good &&
-            check(avahi_server_add_service_strlst(server, group, interface, AVAHI_PROTO_UNSPEC, {}, name, kServiceType,
-                                                  "local", service.host.c_str(), service.port,
-                                                  text_of(service).get())) &&
-            check(avahi_server_add_service_subtype(server, group, interface, AVAHI_PROTO_UNSPEC, {}, name, kServiceType,
-                                                   "local", service.subtype.c_str()))) {
-            check(avahi_s_entry_group_commit(group));
+        const std::string name = shortened(service.name, 50) + " " + service.host.substr(0, 12);
+        if (good && check(avahi_server_add_service_strlst(server, nullptr, interface, AVAHI_PROTO_UNSPEC, {},
+                                                          name.c_str(), kServiceType, "local", service.host.c_str(),
+                                                          service.port, text_of(service).get()))) {
+            check(avahi_server_add_service_subtype(server, nullptr, interface, AVAHI_PROTO_UNSPEC, {}, name.c_str(),
+                                                   kServiceType, "local", service.subtype.c_str()));
         }
     }
 
@@ -66,12 +62,6 @@ public:
     }
 
 private:
-    static void on_group(AvahiServer* /*server*/, AvahiSEntryGroup* /*group*/, AvahiEntryGroupState state, void* self) {
-        static_cast<BuiltInStack*>(self)->check(state == AVAHI_ENTRY_GROUP_COLLISION ? AVAHI_ERR_COLLISION
-                                                : state == AVAHI_ENTRY_GROUP_FAILURE ? AVAHI_ERR_FAILURE
-                                                                                     : AVAHI_OK);
-    }
-
     static void on_event(AvahiSRecordBrowser* /*browser*/, AvahiIfIndex interface, AvahiProtocol /*protocol*/,
                          AvahiBrowserEvent event, AvahiRecord* record, AvahiLookupResultFlags /*flags*/, void* self) {
         if (event == AVAHI_BROWSER_NEW || event == AVAHI_BROWSER_REMOVE) {
@@ -79,7 +69,7 @@ private:
         }
     }
 
-    /// It owns its group and its browsers.
+    /// It owns its records and its browsers.
     std::unique_ptr<AvahiServer, decltype(&avahi_server_free)> server_{nullptr, avahi_server_free};
 };
 

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include <alsa/asoundlib.h>
 #include <pa_linux_alsa.h>
 
 #include "common/base/error.h"
@@ -13,6 +14,32 @@ namespace tutti {
 namespace {
 
 constexpr double kUsualBufferS = 0.06;
+/// What sound servers run at. PortAudio names 44.1 kHz for them, at which our buffers beat against theirs.
+constexpr int kServerRateHz = 48000;
+
+bool is_bare(const DeviceInfo& device) {
+    return device.name.find("hw:") != std::string::npos;
+}
+
+enum class Plugin { kNone, kPulse, kPipeWire };
+
+/// Which sound server's ALSA plugin a device such as "default" leads to.
+Plugin plugin_of(const DeviceInfo& device, snd_pcm_stream_t direction) {
+    snd_pcm_t* opened = nullptr;
+    if (device.system != "ALSA" || is_bare(device) ||
+        snd_pcm_open(&opened, device.name.c_str(), direction, SND_PCM_NONBLOCK) != 0) {
+        return Plugin::kNone;
+    }
+    const std::unique_ptr<snd_pcm_t, decltype(&snd_pcm_close)> pcm(opened, snd_pcm_close);
+    snd_pcm_info_t* made = nullptr;
+    snd_pcm_info_malloc(&made);
+    const std::unique_ptr<snd_pcm_info_t, decltype(&snd_pcm_info_free)> info(made, snd_pcm_info_free);
+    const std::string name = info && snd_pcm_info(opened, made) == 0 ? snd_pcm_info_get_name(made) : "";
+    if (name.find("PulseAudio") != std::string::npos) {
+        return Plugin::kPulse;
+    }
+    return name.find("PipeWire") != std::string::npos ? Plugin::kPipeWire : Plugin::kNone;
+}
 
 class PortAudioDevice final : public Device {
 public:
@@ -20,7 +47,9 @@ public:
         : output_(choose_device(host_.devices(), options.output, Direction::kOutput)),
           input_(choose_device(host_.devices(), options.input.empty() ? options.output : options.input,
                                Direction::kInput)),
-          rate_hz_(options.rate_hz.value_or(output_.rate_hz)),
+          output_plugin_(plugin_of(output_, SND_PCM_STREAM_PLAYBACK)),
+          input_plugin_(plugin_of(input_, SND_PCM_STREAM_CAPTURE)),
+          rate_hz_(options.rate_hz.value_or(output_plugin_ == Plugin::kNone ? output_.rate_hz : kServerRateHz)),
           channel_(options.channel - 1),
           // A mono stream would be copied to both speakers, and each pulse would arrive twice.
           channels_(std::max(options.channel, std::min(output_.outputs, 2))) {
@@ -37,8 +66,7 @@ public:
         stream_.reset(stream);
         nominal_ = *Pa_GetStreamInfo(stream);
         // Through a sound server's plugin, PortAudio spins while it waits for threads that real time would starve.
-        const auto is_bare = [](const DeviceInfo& device) { return device.name.find("hw:") != std::string::npos; };
-        if (output_.system == "ALSA" && is_bare(output_) && is_bare(input_)) {
+        if (output_.system == "ALSA" && output_plugin_ == Plugin::kNone && input_plugin_ == Plugin::kNone) {
             PaAlsa_EnableRealtimeScheduling(stream, 1);  // where the user may have it
         }
     }
@@ -68,8 +96,16 @@ private:
                         PaStreamCallbackFlags flags, void* self) noexcept {
         auto& device = *static_cast<PortAudioDevice*>(self);
         device.exchange({static_cast<const float*>(in), frames}, {static_cast<float*>(out), frames * device.channels_},
-                        to_stamps(*times, flags, device.nominal_, CallbackClocks::now()));
+                        to_stamps(device.believable(*times), flags, device.nominal_, CallbackClocks::now()));
         return paContinue;
+    }
+
+    /// The pulse plugin's times are libpulse's guesses, which stray by many milliseconds for seconds on end. The
+    /// earliest callbacks follow the server's clock far better.
+    [[nodiscard]] PaStreamCallbackTimeInfo believable(PaStreamCallbackTimeInfo times) const noexcept {
+        times.inputBufferAdcTime = input_plugin_ == Plugin::kPulse ? 0 : times.inputBufferAdcTime;
+        times.outputBufferDacTime = output_plugin_ == Plugin::kPulse ? 0 : times.outputBufferDacTime;
+        return times;
     }
 
     /// PortAudio always gives the number of frames that the stream was opened with.
@@ -87,6 +123,8 @@ private:
     PortAudioHost host_;
     DeviceInfo output_;
     DeviceInfo input_;
+    Plugin output_plugin_;
+    Plugin input_plugin_;
     int rate_hz_;
     int channel_;
     int channels_;

@@ -1,0 +1,1 @@
+tutti_test(doctor_test SOURCES room_findings_test.cpp LINKS tutti_room_findings)

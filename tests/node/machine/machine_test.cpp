@@ -1,0 +1,192 @@
+#include <gmock/gmock.h>
+#include <systemd/sd-bus.h>
+
+#include "controller/demo/child_process.h"
+#include "node/machine/alsa_mixer.h"
+#include "node/machine/desktop_notices.h"
+#include "node/machine/hardware.h"
+#include "node/machine/sound_names.h"
+#include "node/machine/state_folder.h"
+#include "node/machine/wifi.h"
+#include "tests/support/errors.h"
+
+namespace tutti {
+namespace {
+
+namespace fs = std::filesystem;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+class Sysfs : public testing::Test {
+protected:
+    /// `device` is empty for what has no hardware.
+    void add(const fs::path& part, const std::string& device, const std::map<std::string, std::string>& attributes) {
+        make_folder(root.path() / part);
+        if (!device.empty()) {
+            make_folder(root.path() / "devices" / device);
+            fs::create_directory_symlink(root.path() / "devices" / device, root.path() / part / "device");
+        }
+        for (const auto& [name, value] : attributes) {
+            make_folder((root.path() / part / name).parent_path());
+            write_file(root.path() / part / name, value + "\n");
+        }
+    }
+
+    ScratchFolder root;
+};
+
+TEST_F(Sysfs, OnlyBuiltInPartsNameTheMachine) {
+    add("block/nvme0n1", "pci/1", {{"device/serial", "S4EW  "}, {"removable", "0"}});
+    add("class/net/eth0", "pci/2", {{"address", "8c:16:45:00:00:01"}, {"addr_assign_type", "0"}});
+    add("class/net/wlan0", "pci/3",
+        {{"address", "f2:00:00:00:00:09"}, {"addr_assign_type", "3"}, {"phy80211/macaddress", "8c:16:45:00:00:02"}});
+    const std::vector<std::string> hashes = hardware_hashes(root.path());
+    EXPECT_EQ(hashes.size(), 3);
+
+    write_file(root.path() / "class/net/wlan0/address", "f2:00:00:00:00:10");
+    add("class/net/dock", "pci/4/usb2/1", {{"address", "00:e0:4c:00:00:03"}, {"addr_assign_type", "0"}});
+    add("class/net/docker0", "", {{"address", "02:42:00:00:00:04"}, {"addr_assign_type", "0"}});
+    add("block/mmcblk0", "pci/5", {{"device/serial", "0x1234"}, {"removable", "1"}});
+    add("block/sda", "pci/6", {{"device/wwid", "0000"}});
+    EXPECT_EQ(hardware_hashes(root.path()), hashes);
+    EXPECT_TRUE(hardware_hashes(root.path() / "nothing").empty());
+}
+
+TEST_F(Sysfs, PowerSavingCountsOnlyOnAConnectedWiFiInterface) {
+    const auto always = [](const std::string&) { return true; };
+    add("class/net/eth0", "", {{"operstate", "up"}});
+    add("class/net/wlan0", "", {{"operstate", "dormant"}, {"phy80211/index", "0"}});
+    EXPECT_EQ(power_saving_interface(root.path(), always), "");
+    write_file(root.path() / "class/net/wlan0/operstate", "up\n");
+    EXPECT_EQ(power_saving_interface(root.path(), always), "wlan0");
+    EXPECT_FALSE(saves_power("lo"));
+}
+
+TEST(AlsaMixer, SumsTheControlsOnTheWayToThePortInUse) {
+    AlsaCard card{"HDA Intel PCH: ALC257 Analog (hw:0,0)",
+                  {{"Master", {-12, true}},
+                   {"PCM", {-1.5}},
+                   {"Speaker", {-3, true}},
+                   {"Headphone", {-20, false}},
+                   {"Beep", {-40, false}},
+                   {"Capture", {}, {6, false}},
+                   {"Auto Gain Control", {std::nullopt, true}}}};
+    v1::SystemStatus status = alsa_status(card, card);
+    EXPECT_EQ(status.output().volume_db(), -16.5);
+    EXPECT_EQ(status.output().port(), "Speaker");
+    EXPECT_FALSE(status.output().muted());
+    EXPECT_TRUE(status.input().muted());
+    EXPECT_EQ(status.input_processing(), "Auto Gain Control");
+
+    card.headphones_plugged = true;
+    status = alsa_status(card, card);
+    EXPECT_EQ(status.output().kind(), v1::SystemStatus::HEADPHONES);
+    EXPECT_TRUE(status.output().muted());
+    EXPECT_EQ(alsa_status({"dmix"}, {"dmix"}).mixer(), "");
+}
+
+TEST(SoundNames, TellTheKindOfADeviceByWholeWords) {
+    EXPECT_EQ(kind_from_names("alsa_output.pci-0000_00_1f.3.analog-stereo analog-output-speaker"),
+              v1::SystemStatus::OTHER);
+    EXPECT_EQ(kind_from_names("alsa_output.pci-0000_00_1f.3.hdmi-stereo hdmi-output-0"), v1::SystemStatus::DISPLAY);
+    EXPECT_EQ(kind_from_names("bluez_output.00_11.1 headset-output"), v1::SystemStatus::BLUETOOTH);
+    EXPECT_EQ(kind_from_names("auto_null"), v1::SystemStatus::DUMMY);
+    EXPECT_EQ(kind_from_names("alsa_output.usb-Studio_Monitor_Pro analog-output"), v1::SystemStatus::OTHER);
+    EXPECT_EQ(kind_from_names("alsa_output.usb-Studio.monitor"), v1::SystemStatus::DUMMY);
+    EXPECT_TRUE(names_processing("echo-cancel-source"));
+    EXPECT_FALSE(names_processing("Echo Audiofire MagCore"));
+}
+
+TEST(StateFolder, HoldsOneNodeAtATime) {
+    const ScratchFolder scratch;
+    const StateFolder folder(scratch.path() / "node");
+    Descriptor first = folder.try_lock(false);
+    EXPECT_TRUE(first);
+    EXPECT_FALSE(folder.try_lock(false) || folder.try_lock(true));
+    first = {};
+    first = folder.try_lock(true);
+    EXPECT_TRUE(first && folder.try_lock(true));
+    EXPECT_FALSE(folder.try_lock(false));
+}
+
+TEST(StateFolder, PausesUntilATimeOrAResumeAndForWhatItCannotRead) {
+    const ScratchFolder scratch;
+    const StateFolder folder(scratch.path());
+    EXPECT_THAT(error_of([&] { folder.pause(std::nullopt); }), StartsWith("no_node"));
+    write_file(scratch.path() / "node.key", "");
+    EXPECT_FALSE(folder.paused());
+    fs::copy(TUTTI_FORMATS "/0.2.0/paused", scratch.path());  // until the year 2100
+    EXPECT_TRUE(folder.paused());
+    folder.pause(StateFolder::WallTime(1000s));
+    EXPECT_FALSE(folder.paused());
+    folder.pause(std::nullopt);
+    EXPECT_TRUE(folder.paused());
+    folder.resume();
+    EXPECT_FALSE(folder.paused());
+    write_file(scratch.path() / "paused", "tutti-pause2:0");
+    EXPECT_TRUE(folder.paused());
+}
+
+/// A bus of its own, with a desktop's notification service on it.
+class Desktop : public testing::Test {
+protected:
+    Desktop() {
+        const std::string socket = folder_.path() / "bus";
+        write_file(folder_.path() / "bus.conf", "<busconfig><listen>unix:path=" + socket +
+                                                    R"(</listen><policy context="default"><allow own="*"/>
+            <allow send_destination="*"/><allow receive_sender="*"/></policy></busconfig>)");
+        daemon_.emplace(std::vector<std::string>{"/usr/bin/dbus-daemon", "--config-file", folder_.path() / "bus.conf"},
+                        "/dev/null", "/dev/null");
+        ::setenv("DBUS_SESSION_BUS_ADDRESS", ("unix:path=" + socket).c_str(), 1);
+        while (sd_bus_open_user(&bus_) < 0 && !daemon_->wait(10ms)) {
+        }
+    }
+    ~Desktop() override { sd_bus_close_unref(bus_); }
+
+    void log_in() { ASSERT_GE(sd_bus_request_name(bus_, "org.freedesktop.Notifications", 0), 0); }
+
+    /// The next call: "Notify REPLACED BODY", or "Close ID".
+    std::string next_call() {
+        for (sd_bus_message* call = nullptr;;) {
+            const int result = sd_bus_process(bus_, &call);
+            if (result < 0 || (result == 0 && sd_bus_wait(bus_, 30'000'000) <= 0)) {
+                return "nothing";
+            }
+            const std::unique_ptr<sd_bus_message, decltype(&sd_bus_message_unref)> held(call, sd_bus_message_unref);
+            std::uint32_t id = 0;
+            const char* body = "";
+            if (held && sd_bus_message_has_signature(call, "susssasa{sv}i") > 0) {
+                sd_bus_message_read(call, "susss", nullptr, &id, nullptr, nullptr, &body);
+                sd_bus_reply_method_return(call, "u", 7);
+                return "Notify " + std::to_string(id) + " " + body;
+            }
+            if (held && sd_bus_message_is_method_call(call, nullptr, "CloseNotification") > 0) {
+                sd_bus_message_read(call, "u", &id);
+                sd_bus_reply_method_return(call, "");
+                return "Close " + std::to_string(id);
+            }
+        }
+    }
+
+private:
+    ScratchFolder folder_;
+    std::optional<ChildProcess> daemon_;
+    sd_bus* bus_ = nullptr;
+};
+
+TEST_F(Desktop, ShowsOneNoticeForAllWhoHearAndTakesItDownAfterThem) {
+    DesktopNotices notices;
+    auto first = notices.show("<b>Al & \xEF\xBF\xBF\xF4\x8F\xBF\xBEé</b> records.");
+    log_in();  // a desktop that comes up late still gets it
+    EXPECT_THAT(next_call(), StartsWith("Notify 0 &lt;b&gt;Al &amp; ??é&lt;/b&gt; records.\n"));
+    auto second = notices.show("Bo listens.");
+    EXPECT_THAT(next_call(), testing::AllOf(StartsWith("Notify 7 "), HasSubstr("records.\nBo listens.\n")));
+    first.reset();
+    second.reset();
+    std::string call = next_call();
+    call = call.starts_with("Notify 7 Bo") ? next_call() : call;
+    EXPECT_EQ(call, "Close 7");
+}
+
+}  // namespace
+}  // namespace tutti

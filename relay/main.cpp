@@ -31,6 +31,25 @@ void note_address(const std::filesystem::path& file, const Address& address) {
     }
 }
 
+/// `write_file` names its draft NAME.THREAD.tmp.
+bool is_draft(const std::filesystem::path& file) {
+    const std::string thread = file.stem().extension();
+    return file.extension() == ".tmp" && thread.size() > 1 &&
+           thread.find_first_not_of(".0123456789") == std::string::npos;
+}
+
+/// What a relay that was killed had half written.
+void remove_drafts(const std::filesystem::path& state_dir) {
+    for (const std::filesystem::path& folder : {state_dir, state_dir / "layouts"}) {
+        std::error_code ignored;
+        for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+            if (is_draft(entry.path())) {
+                std::filesystem::remove(entry.path(), ignored);
+            }
+        }
+    }
+}
+
 struct Flags {
     std::string room = host_name();
     std::string listen = fmt::format(":{}", kDefaultPort);
@@ -75,6 +94,7 @@ void serve(const Flags& flags) {
     allow_many_connections();
     make_folder(state_dir, Readers::kOwner);
     const Descriptor lock = lock_file(state_dir / "relay.lock");
+    remove_drafts(state_dir);
     if (flags.prepare) {
         const Credentials written(state_dir);
         return;

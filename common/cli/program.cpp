@@ -14,6 +14,7 @@ std::string version() {
 int run_program(const char* name, const std::function<void()>& body,
                 const std::function<void(const Error&)>& on_failure) noexcept {
     std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);  // a write past a quota then fails as one to a full disk does
     const auto fail = [&](const Error& error) {
         std::cerr << name << ": " << printable(error.what()) << '\n';
         if (on_failure) {

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "common/cli/program.h"
 #include "common/layout/layout_file.h"
 #include "common/layout/layout_json.h"
 #include "common/net/tls.h"
@@ -43,6 +44,9 @@ v1::Message RelayClient::ask(const v1::Message& request, Duration deadline) {
     loop_.run_until([&] { return reply->has_value() || failure_ || loop_.interrupted(); });
     if (!reply->has_value() || (*reply)->has_failure()) {  // an answer counts, even if the relay then drops this client
         wait_until([] { return true; });
+    }
+    if ((*reply)->failure().code() == "unknown_message") {
+        throw Error("unknown_message", "The relay is too old for this command. Upgrade it to Tutti {}.", version());
     }
     if ((*reply)->has_failure()) {
         throw to_error((*reply)->failure());

@@ -57,7 +57,8 @@ void Credentials::check(const v1::Hello& hello) const {
         return;
     }
     throw Error("wrong_token",
-                "The relay does not accept this token. Was it revoked? Copy {}.token from its state folder again.",
+                "The relay does not accept this token. Was it revoked? Get a new join code, or copy {}.token from its "
+                "state folder again.",
                 role_name(hello.role()));
 }
 

@@ -6,3 +6,6 @@ tutti_configure(playback_bench tutti_virtual benchmark::benchmark)
 
 add_executable(live_bench live_bench.cpp)
 tutti_configure(live_bench tutti_test_room benchmark::benchmark)
+
+add_executable(load_bench load_bench.cpp)
+tutti_configure(load_bench tutti_test_room benchmark::benchmark)

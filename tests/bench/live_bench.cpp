@@ -2,7 +2,6 @@
 #include <thread>
 
 #include <benchmark/benchmark.h>
-#include <unistd.h>
 
 #include "common/air/speaker_ring.h"
 #include "common/air/sync_meter.h"
@@ -10,6 +9,7 @@
 #include "common/base/statistics.h"
 #include "common/base/text.h"
 #include "controller/client/relay_client.h"
+#include "tests/bench/process_usage.h"
 #include "tests/system/test_room.h"
 
 namespace tutti {
@@ -18,19 +18,6 @@ namespace {
 void seat_pair(TestRoom& room) {
     write_file(room.folder() / "layout.csv", "id,x,y\nn0,-1,0\nn1,1,0\n");
     room.call({"layout", "set", room.folder() / "layout.csv"}).result();
-}
-
-double cpu_s(const ChildProcess& process) {
-    clockid_t clock = 0;
-    timespec used{};
-    ::clock_getcpuclockid(process.id(), &clock);
-    ::clock_gettime(clock, &used);
-    return static_cast<double>(used.tv_sec) + 1e-9 * static_cast<double>(used.tv_nsec);
-}
-
-double peak_memory_mb(const ChildProcess& process) {
-    const std::string status = read_file(fmt::format("/proc/{}/status", process.id()), 1 << 16);
-    return std::stod(status.substr(status.find("VmHWM:") + 6)) * 1024e-6;
 }
 
 /// From sending a move until the other speaker begins to sound, less the slowest card's own latency.

@@ -12,3 +12,8 @@ function(tutti_fuzz name)
 endfunction()
 
 add_custom_target(fuzzers)
+
+tutti_fuzz(capture_folder LINKS tutti_compute)
+tutti_fuzz(frames LINKS tutti_wire)
+tutti_fuzz(tables LINKS tutti_cli tutti_distance_table tutti_layout tutti_pan)
+tutti_fuzz(tokens LINKS tutti_setup)

@@ -2,6 +2,7 @@ tutti_test(system_test
     SOURCES demo_test.cpp play_test.cpp refusals_test.cpp round_test.cpp
     LINKS tutti_test_room tutti_demo tutti_score)
 tutti_test(resync_system_test SOURCES resync_test.cpp LINKS tutti_test_room tutti_demo tutti_score)
+tutti_test(admin_system_test SOURCES service_test.cpp setup_test.cpp LINKS tutti_test_room)
 
 tutti_library(tutti_test_room SOURCES test_room.cpp LINKS tutti_audio tutti_client tutti_local_room tutti_sync_meter)
 target_compile_definitions(tutti_test_room PRIVATE TUTTI_PROGRAMS="${PROJECT_BINARY_DIR}/bin")

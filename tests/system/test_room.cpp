@@ -26,8 +26,12 @@ Layout to_layout(const Json& json) {
     return parse_layout_json(json.dump(), "the output");
 }
 
+std::filesystem::path program_path(const std::string& program) {
+    return TUTTI_PROGRAMS "/" + program;
+}
+
 Call::Call(Words words, const std::string& program, const std::filesystem::path& input) {
-    words.insert(words.begin(), TUTTI_PROGRAMS "/" + program);
+    words.insert(words.begin(), program_path(program));
     process_.emplace(words, folder_.path() / "output", folder_.path() / "errors", input);
 }
 

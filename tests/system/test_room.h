@@ -18,6 +18,8 @@ double air_now_s();
 /// Looks every few milliseconds. False if `holds` never did within `patience`.
 bool eventually(const std::function<bool()>& holds, Duration patience = 30s);
 
+std::filesystem::path program_path(const std::string& program);
+
 /// One run of one of Tutti's programs.
 class Call {
 public:

@@ -39,6 +39,8 @@ void restore(const Context& context, int number) {
     RealLoop loop;
     RelayClient relay(loop, context.relay);
     v1::Message request;
+    request.mutable_list_layouts();
+    relay.ask(request, kHistoryTime);  // a relay without a history refuses this, but would pass over the number below
     request.mutable_get_layout()->set_number(number);
     Layout layout = parse_layout_json(relay.ask(request, kHistoryTime).layout_document().json(), "the relay's layout");
     // Only the places go back. The speakers are as they were last measured, which the relay fills in.

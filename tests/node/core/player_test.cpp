@@ -23,6 +23,9 @@ Function* noted(const char* name) {
 }  // namespace
 
 // These take the place of the C library's for the whole test program, and count the audio thread's calls.
+// Two of the sanitizers need that place themselves.
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#define TUTTI_COUNTS_CALLS
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 extern "C" {
 void* __libc_malloc(std::size_t);
@@ -47,6 +50,7 @@ ssize_t write(int file, const void* bytes, std::size_t count) {
 }
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)
+#endif
 
 namespace tutti {
 namespace {
@@ -233,6 +237,9 @@ TEST(AudioThread, NeverLocksAllocatesOrWrites) {
 }
 
 TEST(AudioThread, TheCountersWouldNotice) {
+#ifndef TUTTI_COUNTS_CALLS
+    GTEST_SKIP() << "The sanitizer has replaced the C library's calls.";
+#endif
     std::mutex mutex;
     on_audio_thread = true;
     mutex.lock();

@@ -1,0 +1,98 @@
+#include <csignal>
+
+#include <gmock/gmock.h>
+
+#include "common/cli/machine_paths.h"
+#include "common/trust/join_code.h"
+#include "tests/support/environment.h"
+#include "tests/system/test_room.h"
+
+namespace tutti {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path sample(const std::string& name) {
+    return fs::path(TUTTI_SAMPLES) / name;
+}
+
+Json tutti(Words words) {
+    words.emplace_back("--json");
+    return Call(words).result();
+}
+
+/// Every value that `stored` has, `opened` has too.
+void expect_whole(const Json& opened, const Json& stored) {
+    const Json now = opened.flatten();
+    const Json then = stored.flatten();
+    for (const auto& [place, value] : then.items()) {
+        EXPECT_EQ(now.value(place, Json()), value) << place;
+    }
+}
+
+/// Starts the room's relay on a copy of a state folder.
+void adopt(TestRoom& room, const fs::path& state_dir) {
+    room.process("relay").signal(SIGTERM);
+    room.process("relay").wait(10s);
+    fs::remove_all(room.folder() / "relay");
+    fs::copy(state_dir, room.folder() / "relay", fs::copy_options::recursive);
+    room.start_relay({"--manual"});
+}
+
+TEST(Release010, ARelaysStateKeepsItsTokensLayoutAndVolumes) {
+    TestRoom room(0);
+    adopt(room, sample("0.1.0/relay"));
+    expect_whole(room.call({"layout", "show"}).result(),
+                 Json::parse(read_file(sample("0.1.0/relay/layouts/000002.json"), 1 << 20)));
+    EXPECT_EQ(room.call({"layout", "history"}).result().at("layouts").size(), 2);
+    const Json volume = room.call({"volume"}).result();
+    EXPECT_EQ(volume.at("level_db"), -6);
+    EXPECT_EQ(volume.at("nodes").at(1).at("muted"), true);
+
+    room.start_worker();
+    make_folder(room.folder() / "n0");
+    fs::copy(sample("0.1.0/node.key"), room.folder() / "n0");
+    room.add_node(0);
+    room.wait_for(1);
+    room.wait_for_log("relay", "compute-");
+    EXPECT_EQ(read_file(room.folder() / "n0/node.key", 4096), read_file(sample("0.1.0/node.key"), 4096));
+    EXPECT_EQ(room.call({"token", "list"}).result().at("tokens").size(), 3);
+}
+
+TEST(Release010, ACaptureSolvesAndItsRoomSimulates) {
+    const ScratchFolder folder;
+    const auto error_m = [&folder](const fs::path& capture) {
+        write_file(folder.path() / "layout.json", tutti({"solve", capture}).dump());
+        return tutti({"score", folder.path() / "layout.json", "--truth", sample("0.1.0/capture/truth.json")})
+            .at("position_rms_m")
+            .get<double>();
+    };
+    EXPECT_LT(error_m(sample("0.1.0/capture")), 0.1);
+    tutti({"simulate", sample("0.1.0/room.toml"), "--out", folder.path() / "again"});
+    EXPECT_LT(error_m(folder.path() / "again"), 0.1);
+}
+
+TEST(Release020, AMachinesSetUpAndABackupStillMakeARoom) {
+    const ScratchFolder folder;
+    Environment environment;
+    environment.set("TUTTI_ROOT", folder.path());
+    environment.set("XDG_CONFIG_HOME", folder.path() / "user");
+    fs::copy(sample("0.2.0/machine"), folder.path(), fs::copy_options::recursive);
+    EXPECT_EQ(tutti({"setup", "list"}).at("rooms"), Json::parse(R"([
+        {"room": "physics", "role": "relay", "relay": "127.0.0.1:4817"},
+        {"room": "physics", "role": "node", "relay": "127.0.0.1:4817"}])"));
+
+    const JoinCode code = join_code_in(node_join_file()).value();
+    EXPECT_EQ(tutti({"restore", sample("0.2.0/physics.backup")}).at("join_code"), to_text(code));
+    TestRoom room(0);
+    adopt(room, room_state_folder("physics"));
+    EXPECT_EQ(room.call({"token", "list"}).result().at("tokens").at(3).at("note"), "Lectern");
+    EXPECT_EQ(room.call({"rename", "door", "Exit"}).result().at("node"), "b");
+    EXPECT_EQ(room.call({"layout", "show"}).result().at("nodes").at(1).at("position_m").at(0), 2);
+
+    const Call node({"--relay", room.access("node").address}, "tutti-node");
+    EXPECT_EQ(room.call({"nodes", "--wait", "1"}).result().at("nodes").at(2).at("id"), "desk") << node.errors();
+}
+
+}  // namespace
+}  // namespace tutti

@@ -1,0 +1,170 @@
+#include <gmock/gmock.h>
+
+#include "common/wire/limits.h"
+#include "tests/support/virtual_room.h"
+
+namespace tutti {
+namespace {
+
+class Admin : public testing::Test {
+protected:
+    v1::Message create(v1::Role role) {
+        v1::Message request;
+        request.mutable_create_token()->set_role(role);
+        return room.ask(request);
+    }
+
+    v1::Message rotate(const std::string& id, bool keep_old) {
+        v1::Message request;
+        request.mutable_rotate_token()->set_id(id);
+        request.mutable_rotate_token()->set_keep_old(keep_old);
+        return room.ask(request);
+    }
+
+    v1::Message revoke(const std::string& id) {
+        v1::Message request;
+        request.mutable_revoke_token()->set_id(id);
+        return room.ask(request);
+    }
+
+    std::string rename(const std::string& node, const std::string& label) {
+        v1::Message request;
+        request.mutable_rename()->set_node(node);
+        request.mutable_rename()->set_label(label);
+        return room.ask(request).failure().code();
+    }
+
+    VirtualRoom::Peer& node_with(const v1::Message& issued, const std::string& id) {
+        v1::Hello hello = make_hello(v1::ROLE_NODE, parse_token(issued.token_list().issued(), "the answer"));
+        *hello.mutable_node() = room.hello(v1::ROLE_NODE, id).node();
+        return room.connect(hello);
+    }
+
+    void start_nodes(std::initializer_list<const char*> ids) {
+        for (const char* id : ids) {
+            VirtualRoom::Laptop& laptop = room.add_laptop(id);
+            laptop.bench.rate_hz = 16000;
+            room.start(laptop);
+        }
+        room.time.run_for(3s);
+    }
+
+    VirtualRoom room;
+};
+
+TEST_F(Admin, RevokingATokenDropsItsClientsAndNoOthers) {
+    const v1::Message issued = create(v1::ROLE_NODE);
+    const auto& guest = node_with(issued, "guest");
+    const auto& regular = room.connect(room.hello(v1::ROLE_NODE, "regular"));
+    ASSERT_TRUE(guest.link.is_up());
+    EXPECT_EQ(issued.token_list().tokens_size(), 4);
+
+    EXPECT_EQ(revoke(parse_token(issued.token_list().issued(), "").id).token_list().tokens_size(), 3);
+    room.time.run_for(100ms);
+    EXPECT_EQ(guest.failure.value().code(), "wrong_token");
+    EXPECT_EQ(node_with(issued, "guest").failure.value().code(), "wrong_token");
+    EXPECT_TRUE(regular.link.is_up());
+}
+
+TEST_F(Admin, ARotationMayOverlapSoThatNoLaptopIsLockedOut) {
+    const v1::Hello old = room.hello(v1::ROLE_NODE, "a");
+    const v1::Message rotated = rotate("node", true);
+    EXPECT_NE(room.hello(v1::ROLE_NODE).token_id(), old.token_id());  // the state folder's file is the new one
+    const auto& laggard = room.connect(old);
+    EXPECT_TRUE(laggard.link.is_up());
+    const auto& renewed = node_with(rotated, "b");
+    revoke(rotated.token_list().retired());
+    room.time.run_for(100ms);
+    EXPECT_FALSE(laggard.link.is_up());
+    EXPECT_TRUE(renewed.link.is_up());
+}
+
+TEST_F(Admin, NobodyCanLockEveryOperatorOutAndOnlyOperatorsManageTokens) {
+    EXPECT_EQ(revoke("operator").failure().code(), "last_operator");
+    EXPECT_EQ(revoke("node-0").failure().code(), "no_token");
+    EXPECT_EQ(create(v1::ROLE_UNSPECIFIED).failure().code(), "bad_request");
+    v1::Message request;
+    request.mutable_create_token()->set_role(v1::ROLE_OPERATOR);
+    for (const v1::Role role : {v1::ROLE_NODE, v1::ROLE_COMPUTE}) {
+        EXPECT_EQ(room.ask(room.connect(room.hello(role, "student")), request).failure().code(), "wrong_role");
+    }
+}
+
+TEST_F(Admin, ALabelIsUniquePlainAndKeptAcrossARestart) {
+    start_nodes({"a", "b"});
+    EXPECT_EQ(rename("a", "Window seat"), "");
+    EXPECT_EQ(rename("b", "window SEAT"), "name_taken");
+    EXPECT_EQ(rename("b", "a"), "name_taken");
+    EXPECT_EQ(rename("b", "\x1b[2J"), "bad_name");
+    EXPECT_EQ(rename("b", std::string(129, 'x')), "bad_name");
+    EXPECT_EQ(rename("nobody", "x"), "no_node");
+    room.stop_relay();
+    room.start_relay();
+    room.time.run_for(6s);
+    v1::Message request;
+    request.mutable_get_room();
+    EXPECT_EQ(room.ask(request).room_state().nodes(0).label(), "Window seat");
+}
+
+TEST_F(Admin, AClientThatFloodsIsDroppedAndABurstIsNot) {
+    auto& node = room.connect(room.hello(v1::ROLE_NODE, "a"));
+    const auto& other = room.connect(room.hello(v1::ROLE_NODE, "b"));
+    const auto send_pings = [&](double count) {
+        v1::Message ping;
+        ping.mutable_clock_ping();
+        for (int sent = 0; sent < count && node.link.is_up(); ++sent) {
+            node.link.control().send(ping);
+        }
+        room.time.run_for(100ms);
+    };
+    send_pings(0.9 * kMaxNodeRateHz * seconds(kRateBurst));
+    EXPECT_TRUE(node.link.is_up());
+    send_pings(0.2 * kMaxNodeRateHz * seconds(kRateBurst));
+    EXPECT_EQ(node.failure.value().code(), "too_fast");
+    EXPECT_TRUE(other.link.is_up());
+}
+
+TEST_F(Admin, AJobWhoseWorkerHangsGoesToAnotherAndThatOneIsAskedFirstNextTime) {
+    start_nodes({"a", "b", "c"});
+    const auto& first = room.connect(room.hello(v1::ROLE_COMPUTE));  // these ping, and never answer
+    auto& second = room.connect(room.hello(v1::ROLE_COMPUTE));
+    v1::Message request;
+    request.mutable_calibrate()->mutable_solve()->set_dimensions(2);
+    const auto& caller = room.connect(room.hello(v1::ROLE_OPERATOR));
+    std::string ending;
+    const auto calibrate = [&] {
+        caller.link.control().request(request, 500s,
+                                      [&](const v1::Message& reply) { ending = reply.failure().code(); });
+    };
+    calibrate();
+    room.time.run_for(20s);
+    EXPECT_EQ(first.heard.size(), 1);
+    EXPECT_EQ(second.heard.size(), 0);
+    room.time.run_for(60s);
+    ASSERT_EQ(second.heard.size(), 1);
+    EXPECT_EQ(second.heard[0].solve().capture().chunks(), first.heard[0].solve().capture().chunks());
+
+    second.link.control().reply(second.heard[0].request(), failure_message(Error("its_answer", "Done.")));
+    room.time.run_for(1s);
+    EXPECT_EQ(ending, "its_answer");
+    calibrate();
+    room.time.run_for(20s);
+    EXPECT_EQ(first.heard.size(), 1);
+    EXPECT_EQ(second.heard.size(), 2);
+}
+
+TEST_F(Admin, EachSideSpeaksTheOlderProtocol) {
+    for (const std::uint32_t protocol : {1U, kProtocol + 1}) {
+        v1::Hello hello = room.hello(v1::ROLE_NODE, std::to_string(protocol));
+        hello.set_protocol(protocol);
+        EXPECT_TRUE(room.connect(hello).link.is_up());
+    }
+    v1::Message request;
+    request.mutable_get_room();
+    const v1::RoomState state = room.ask(request).room_state();
+    EXPECT_EQ(state.nodes(0).protocol(), 1);
+    EXPECT_EQ(state.nodes(1).protocol(), kProtocol);
+}
+
+}  // namespace
+}  // namespace tutti

@@ -55,7 +55,7 @@ function show(choose = choosing): void {
     setText(countdown, seat && waitS > 0 ? `You can press again in ${waitS} s.` : '');
     if (seat) {
         setText(title, seat.name);
-        setText(status, outcome || 'Press one, and the laptop at your seat sounds it.');
+        setText(status, outcome || 'A cue sounds from your seat.');
     } else if (open) {
         setText(title, 'Where do you sit?');
         setText(status, 'Choose the laptop that is nearest to you.');

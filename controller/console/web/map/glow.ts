@@ -1,5 +1,6 @@
 import type { Room } from '../room/room';
 import type { Layer } from './frame';
+import { clamp } from './view';
 
 /** `colour` has the form #rrggbb. */
 function sprite(colour: string): HTMLCanvasElement {
@@ -31,7 +32,7 @@ export function glow(room: Room): Layer {
             moving ||= !near;
             shown.set(node.id, amplitude);
             if (amplitude > dark) {
-                const reach = radius + Math.sqrt(amplitude) * Math.min(0.95 * spacing, 120);
+                const reach = radius + Math.sqrt(amplitude) * clamp(0.95 * spacing, 36, 120);
                 context.globalAlpha = Math.min(1, 0.08 + 1.1 * amplitude);
                 context.drawImage(made.image, x - reach, y - reach, 2 * reach, 2 * reach);
             }

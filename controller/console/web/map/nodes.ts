@@ -74,15 +74,18 @@ function drawNames(frame: Frame, marks: Mark[], selected: string | undefined): v
     context.textBaseline = 'top';
     const rank = ({ node }: Mark) => (node.id === selected ? 0 : node.state !== 'ready' ? 1 : node.label ? 2 : 3);
     const crowded = spacing < 3.4 * palette.fontPixels;
-    const named = [...marks]
-        .sort((a, b) => rank(a) - rank(b))
-        .filter(mark => !crowded || rank(mark) < 3)
-        .filter(({ node, x, y }) =>
-            write(shortened(nameOf(node)), x, y + radius + 0.35 * size, `550 ${size}px`, node.online ? palette.ink : palette.faint),
-        );
-    for (const { node, x, y } of spacing > 6 * size ? named : []) {
-        write(caption(node), x, y + radius + 1.6 * size, `${0.85 * size}px`, palette.faint);
+    const namedBelow: Mark[] = [];
+    for (const mark of marks.filter(one => !crowded || rank(one) < 3).sort((a, b) => rank(a) - rank(b))) {
+        const { node, x, y } = mark;
+        const name = (top: number) => write(shortened(nameOf(node)), x, top, `550 ${size}px`, node.online ? palette.ink : palette.faint);
+        if (name(y + radius + 0.45 * size)) namedBelow.push(mark);
+        else name(y - radius - 1.35 * size);
     }
+    context.globalAlpha = 0.78;
+    for (const { node, x, y } of spacing > 6 * size ? namedBelow : []) {
+        write(caption(node), x, y + radius + 1.7 * size, `${0.85 * size}px`, palette.ink);
+    }
+    context.globalAlpha = 1;
 }
 
 export function drawNodes(frame: Frame, selected: string | undefined): void {

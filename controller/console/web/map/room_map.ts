@@ -1,5 +1,5 @@
 import type { RoomNode } from '../room/events';
-import type { Room } from '../room/room';
+import { nameOf, type Room } from '../room/room';
 import { button } from '../ui/controls';
 import { h, setAttributes, setText } from '../ui/dom';
 import { icons } from '../ui/icons';
@@ -46,7 +46,10 @@ export class RoomMap {
         followGestures(this.still, {
             move: (from, to, factor) => this.move(from, to, factor),
             tap: at => this.onTap(this.nodeAt(at)),
-            hover: at => this.still.classList.toggle('over-node', this.nodeAt(at) !== undefined),
+            hover: at => {
+                const node = this.nodeAt(at);
+                setAttributes(this.still, { class: node ? 'over-node' : '', title: node ? nameOf(node) : '' });
+            },
         });
         new ResizeObserver(() => this.restyle()).observe(this.element);
         window.addEventListener('theme', () => this.restyle());

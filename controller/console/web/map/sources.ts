@@ -38,7 +38,7 @@ class Puck {
     ) {
         const number = source.source;
         this.send = newestOnly(({ x, y }) => app.api.call('PATCH', `/sources/${number}`, { at: [x, y], glide_s: 0 }));
-        this.element = h('button.puck', { type: 'button' }, h('span.disc', {}, `${number}`), this.name);
+        this.element = h('button.puck', { type: 'button' }, h('span.disc', {}, `${number}`), ' ', this.name);
         this.element.style.setProperty('--colour', colourOf(number));
         this.element.onfocus = () => app.room.selectSource(number);
         this.element.onpointerdown = event => this.grab(event);

@@ -26,7 +26,7 @@ export class View {
 
     /** Shows all of `places`, with `marginM` around them. */
     fit(places: Spot[], marginM: number): void {
-        const edgePixels = { x: 16, y: 30 };
+        const edgePixels = { x: 16, y: 42 };
         const scales = (['x', 'y'] as const).map(axis => {
             const values = places.length > 0 ? places.map(place => place[axis]) : [-3, 3];
             const [lowest, highest] = [Math.min(...values), Math.max(...values)];

@@ -13,7 +13,6 @@ function facts(node: RoomNode): string {
     return [
         node.label && node.id,
         place && `${place.join(', ')} m${node.position_error_m === null ? '' : ` ± ${length(node.position_error_m)}`}`,
-        node.device,
         node.xruns && counted(node.xruns, 'xrun'),
         node.dropouts && counted(node.dropouts, 'dropout'),
     ]
@@ -29,7 +28,8 @@ export function nodeCard(app: App): HTMLElement {
     const name = h('input.grow', { type: 'text', maxLength: 64, spellcheck: false, ariaLabel: 'Name' });
     const health = h('span.status');
     const details = h('p.hint');
-    const advice = h('p.hint');
+    const device = h('p.hint');
+    const advice = h('p');
     const level = slider('Level', { min: -40, max: 0, step: 1, unit: 'dB' }, level_db => edit({ level_db }));
     const mute = muteButton('Mute this laptop', muted => edit({ muted }));
     const sound = button('Chime', () => chime(app, id), { icon: icons.bell, kind: 'bare' });
@@ -41,6 +41,7 @@ export function nodeCard(app: App): HTMLElement {
         h('div.row', {}, health, h('span.grow'), sound, mute.element),
         level.element,
         details,
+        device,
         advice,
     );
     element.onkeydown = ({ key }) => key === 'Escape' && close();
@@ -57,7 +58,9 @@ export function nodeCard(app: App): HTMLElement {
         health.dataset.tone = tone;
         setText(health, word);
         setText(details, facts(node));
+        setText(device, node.device ?? '');
         setText(advice, words ?? '');
+        element.classList.toggle('right', (node.position_m?.[0] ?? 0) < map.view.centre.x); // clear of the node itself
         level.show(node.level_db);
         mute.show(node.muted);
         sound.disabled = !node.online;

@@ -1,0 +1,251 @@
+// Both pages in a real browser, against the demo room. The tests are one lesson, and each builds on those before it.
+import assert from 'node:assert/strict';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { after, before, suite, test } from 'node:test';
+
+import type { Browser, Page } from 'playwright-core';
+
+import { buttonOf, desktop, middleOf, open, phone, startBrowser, violations } from './pages';
+import { eventually, heard, startConsole, startCrowd, startDemo, toneFile, tutti } from './programs';
+
+type Position = [number, number, number];
+interface NodeRow {
+    id: string;
+    label: string | null;
+    state: string;
+    position_m: Position;
+}
+interface SourceRow {
+    name: string;
+    placing: string;
+    position_m: Position;
+    blur_m: number;
+}
+
+const markup = '<img src=x onerror=alert(1)>';
+const faults: string[] = [];
+const browsing: Promise<Browser> = startBrowser();
+const demo = startDemo(6);
+
+async function nodes(): Promise<NodeRow[]> {
+    return (await tutti<{ nodes: NodeRow[] }>(await demo.greeting, 'nodes')).nodes;
+}
+
+async function sources(): Promise<SourceRow[]> {
+    return (await tutti<{ sources: SourceRow[] }>(await demo.greeting, 'sources')).sources;
+}
+
+/** The pixel of a place, from nothing but the map's ruler and a source that rests at a known place. */
+async function pixelOf(page: Page, [x, y]: Position): Promise<{ x: number; y: number }> {
+    const ruler = page.locator('.ruler');
+    const [figure, unit] = (await ruler.innerText()).split(' ');
+    const pixelsPerMetre = ((await ruler.boundingBox())?.width ?? NaN) / (Number(figure) * (unit === 'cm' ? 0.01 : 1));
+    const [knownX, knownY] = (await sources())[0]?.position_m ?? [NaN, NaN];
+    const known = await middleOf(page.locator('.puck'));
+    return { x: known.x + (x - knownX) * pixelsPerMetre, y: known.y - (y - knownY) * pixelsPerMetre };
+}
+
+/** Waits until that node's speaker is at least `lead` times as loud as any other. */
+function comesFrom(id: string, lead: number, seconds?: number): Promise<void> {
+    return eventually(async () => {
+        const levels = await heard((await demo.greeting).air, seconds);
+        const [[loudest, first] = ['', 0], [, second] = ['', 0]] = levels;
+        assert.ok(loudest === id && first > 0.005 && first > lead * second, `${id} is not the loudest: ${levels.join(' ')}`);
+    });
+}
+
+function fallsSilent(): Promise<void> {
+    return eventually(async () => assert.equal((await heard((await demo.greeting).air))[0]?.[1], 0));
+}
+
+// These need no sound, and so run while the demo flies its lap.
+suite('A console with a relay of its own', () => {
+    const sounds = mkdtempSync(`${tmpdir()}/tutti-sounds-`);
+    const crowd = startCrowd(8);
+    const served = crowd.greeting.then(access => startConsole(access, sounds));
+    const link = async () => (await (await served).greeting).url;
+    after(async () => {
+        await (await served).stop();
+        await crowd.stop();
+        rmSync(sounds, { recursive: true });
+    });
+
+    test('shows nothing of the room without the secret, and keeps that out of the address bar', async () => {
+        const page = await open(await browsing, new URL('/', await link()).href, desktop, faults);
+        await page.getByText('This page needs its link.').waitFor();
+        await page.goto(await link());
+        await page.getByText('8 laptops').waitFor();
+        assert.equal(new URL(page.url()).search, '');
+        await page.reload();
+        await page.getByText('8 laptops').waitFor();
+        await page.close();
+    });
+
+    test('has no violation for axe-core, on any tab, light at a desk and dark on a phone', async () => {
+        for (const options of [desktop, { ...phone, colorScheme: 'dark' as const }]) {
+            const page = await open(await browsing, await link(), options, faults);
+            await buttonOf(page, 'Play tune').click();
+            await page.getByLabel('Rolloff').locator('visible=true').waitFor();
+            for (const tab of await page.getByRole('tab').all()) {
+                await tab.click();
+                const name = await tab.innerText();
+                if (name === 'Laptops') await buttonOf(page, /^desk01/).click();
+                if (name === 'Audience') await page.getByLabel('Let the audience').check();
+                assert.deepEqual(await violations(page), [], name);
+                assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), options.viewport?.width);
+                if (name === 'Laptops') await buttonOf(page, 'Close').click();
+            }
+            const seat = await open(await browsing, (await page.locator('a.address').textContent()) ?? '', options, faults);
+            await buttonOf(seat, 'desk02').waitFor();
+            assert.deepEqual(await violations(seat), []);
+            await buttonOf(seat, 'desk02').click();
+            assert.deepEqual(await violations(seat), []);
+            await Promise.all([page.close(), seat.close()]);
+        }
+    });
+
+    test('says plainly when it has lost the relay, and when it has gone itself', async () => {
+        const page = await open(await browsing, await link(), desktop, faults);
+        await page.getByText('8 laptops').waitFor();
+        await crowd.stop();
+        await page.getByRole('alert').getByText('The relay is lost.').waitFor();
+        await (await served).stop();
+        await page.getByRole('alert').getByText('The console does not answer.').waitFor();
+        await page.close();
+    });
+});
+
+suite('The demo room', () => {
+    let page: Page;
+    let corners: NodeRow[];
+    before(async () => {
+        page = await open(await browsing, (await demo.greeting).url, desktop, faults);
+    });
+    after(async () => {
+        await demo.stop();
+        await (await browsing).close();
+    });
+
+    test('calibrates with one button, and shows the progress', async () => {
+        await fallsSilent();
+        await page.getByRole('tab', { name: 'Room' }).click();
+        await buttonOf(page, 'Calibrate').click();
+        await page.getByRole('progressbar', { name: 'Calibration' }).waitFor();
+        await eventually(async () => assert.notEqual((await heard((await demo.greeting).air))[0]?.[1], 0));
+        await page.getByText('Placed 6 laptops').waitFor({ timeout: 90_000 });
+    });
+
+    test('turns and mirrors the map', async () => {
+        const before = await nodes();
+        await page.getByText('Which way is the front?').waitFor();
+        await buttonOf(page, 'Turn 90° clockwise').click();
+        await buttonOf(page, 'Mirror').click();
+        // A quarter turn takes (x, y) to (y, −x), and the mirror then to (−y, −x).
+        corners = await eventually(async () => {
+            const now = await nodes();
+            now.forEach(({ position_m: [x, y] }, index) => {
+                const [oldX, oldY] = before[index]?.position_m ?? [NaN, NaN];
+                assert.ok(Math.hypot(x + oldY, y + oldX) < 0.02);
+            });
+            return now.sort((a, b) => a.position_m[0] + a.position_m[1] - b.position_m[0] - b.position_m[1]);
+        });
+        await page.getByText('Which way is the front?').waitFor({ state: 'hidden' });
+    });
+
+    test('plays an uploaded file, and the sound follows a drag from corner to corner', async () => {
+        await page.getByRole('tab', { name: 'Play' }).click();
+        await page.locator('input[type=file]').setInputFiles({ name: `${markup}.wav`, mimeType: 'audio/wav', buffer: toneFile(440) });
+        await page.locator('.puck').getByText(markup).waitFor();
+        for (const node of [corners[0], corners[5]] as NodeRow[]) {
+            await page.locator('.puck').hover();
+            const { x, y } = await pixelOf(page, node.position_m);
+            await page.mouse.down();
+            await page.mouse.move(x, y, { steps: 8 });
+            await page.mouse.up();
+            await comesFrom(node.id, 2);
+        }
+    });
+
+    test('moves a source by keyboard and by touch, and a second console and the command line agree', async () => {
+        const [x, y] = (await sources())[0]?.position_m ?? [NaN, NaN];
+        await page.locator('.puck').press('Shift+ArrowLeft');
+        await eventually(async () => {
+            const [newX, newY] = (await sources())[0]?.position_m ?? [NaN, NaN];
+            assert.ok(Math.hypot(newX - (x - 1), newY - y) < 0.002);
+        });
+
+        const second = await open(await browsing, (await demo.greeting).url, phone, faults);
+        await second.locator('.puck').hover();
+        const target = corners[1] as NodeRow;
+        const [from, to] = [await middleOf(second.locator('.puck')), await pixelOf(second, target.position_m)];
+        const finger = await second.context().newCDPSession(second);
+        await finger.send('Input.dispatchTouchEvent', { type: 'touchStart', touchPoints: [from] });
+        await finger.send('Input.dispatchTouchEvent', { type: 'touchMove', touchPoints: [to] });
+        await finger.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] });
+        await comesFrom(target.id, 2);
+
+        await page.getByLabel('Blur').fill('1.5');
+        await second.getByText('1.5 m').waitFor();
+        await tutti(await demo.greeting, 'move', await page.locator('.puck .disc').innerText(), '--at', '0.5,-1', '--glide', '0');
+        for (const either of [page, second]) await buttonOf(either, /at 0.5, −1.0 metres/).waitFor();
+        await second.close();
+    });
+
+    test('sends a source along a drawn path, and chimes the node that is clicked', async () => {
+        await page.locator('.puck').hover();
+        const { x, y } = await pixelOf(page, (corners[0] as NodeRow).position_m);
+        await buttonOf(page, 'Draw a path').click();
+        await page.mouse.move(400, 400);
+        await page.mouse.down();
+        for (let step = 1; step <= 4; ++step) {
+            await page.waitForTimeout(40);
+            await page.mouse.move(400 + 30 * step, 400);
+        }
+        await page.mouse.up();
+        await eventually(async () => assert.equal((await sources())[0]?.placing, 'path'));
+        await buttonOf(page, 'Stop all').click();
+        await fallsSilent();
+
+        await page.mouse.click(x, y);
+        await comesFrom((corners[0] as NodeRow).id, 1000);
+    });
+
+    test('renames and mutes the node that was clicked, and its name stays text', async () => {
+        const row = async () => (await nodes()).find(({ id }) => id === corners[0]?.id);
+        await page.getByRole('textbox', { name: 'Name' }).fill(markup);
+        await page.keyboard.press('Enter');
+        await buttonOf(page, 'Mute this laptop').click();
+        await eventually(async () => assert.deepEqual([(await row())?.label, (await row())?.state], [markup, 'muted']));
+        await buttonOf(page, 'Mute this laptop').click();
+        await page.getByRole('tab', { name: 'Laptops' }).click();
+        await page.getByRole('tabpanel').getByText(markup).waitFor();
+        assert.equal(await page.locator('main img').count(), 0);
+    });
+
+    test('saves an export', async () => {
+        await page.getByRole('tab', { name: 'Room' }).click();
+        const [download] = await Promise.all([page.waitForEvent('download'), buttonOf(page, 'CSV').click()]);
+        assert.match(readFileSync(await download.path(), 'utf8'), /^id,x,y,z.*\n(desk0\d,.*\n){6}$/);
+    });
+
+    test("sounds a seat's cue from that seat alone, once, and not after the operator switched cues off", async () => {
+        await page.getByRole('tab', { name: 'Audience' }).click();
+        await page.getByLabel('Let the audience').check();
+        const seat = await open(await browsing, await page.locator('a.address').innerText(), phone, faults);
+        const id = (corners[3] as NodeRow).id;
+        await buttonOf(seat, markup).waitFor();
+        await fallsSilent();
+        await buttonOf(seat, id).tap();
+        await buttonOf(seat, 'Applause').tap();
+        await Promise.all([comesFrom(id, 1000, 3), page.getByText(`${id}: Applause`).waitFor()]);
+        assert.ok(await buttonOf(seat, 'Question').isDisabled());
+
+        await page.getByLabel('Let the audience').uncheck();
+        await page.locator('a.address').waitFor({ state: 'hidden' });
+        await seat.reload();
+        await seat.getByText('Cues are off').waitFor();
+    });
+
+    test('raised no error, and loaded nothing from elsewhere', () => assert.deepEqual(faults, []));
+});

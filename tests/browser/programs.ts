@@ -1,0 +1,95 @@
+import { type ChildProcess, execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+
+export const build = process.env.TUTTI_BUILD ?? '';
+const tuttiPath = `${build}/bin/tutti`;
+const standPath = `${build}/tests/browser/browser_stand`;
+const onLoopback = ['--listen', '127.0.0.1:0', '--audience', '127.0.0.1:0'];
+
+export interface Access {
+    relay: string;
+    token_file: string;
+}
+
+/** Looks again and again until `look` returns something, or no longer throws. */
+export async function eventually<Found>(look: () => Found | Promise<Found>, patienceMs = 20_000): Promise<Found> {
+    for (const deadline = Date.now() + patienceMs; ; await sleep(100)) {
+        try {
+            return await look();
+        } catch (error) {
+            if (Date.now() > deadline) throw error;
+        }
+    }
+}
+
+/** A program that prints one JSON document, and then runs on. It ends with this process at the latest. */
+export class Service<Greeting> {
+    /** What it printed after its greeting. */
+    output = '';
+    readonly greeting: Promise<Greeting>;
+    private readonly child: ChildProcess;
+
+    constructor(path: string, words: string[]) {
+        let errors = '';
+        this.child = spawn(path, words, { stdio: ['ignore', 'pipe', 'pipe'] });
+        this.child.stderr?.on('data', text => (errors += text));
+        process.on('exit', () => this.child.kill());
+        this.greeting = new Promise((resolve, reject) => {
+            let greeted = false;
+            this.child.on('error', reject).on('exit', () => reject(new Error(`${path} ended: ${errors}`)));
+            this.child.stdout?.on('data', text => {
+                this.output += text;
+                if (greeted || !/(^|\n|^\{.*)\}\n$/.test(this.output)) return;
+                greeted = true;
+                resolve(JSON.parse(this.output) as Greeting);
+                this.output = '';
+            });
+        });
+    }
+
+    async stop(): Promise<void> {
+        if (this.child.kill()) await once(this.child, 'exit');
+    }
+}
+
+function operator({ relay, token_file }: Access): string[] {
+    return ['--config', '/dev/null', '--relay', relay, '--token-file', token_file, '--json'];
+}
+
+export function startDemo(nodes: number) {
+    const words = ['demo', '--json', '--nodes', `${nodes}`, ...onLoopback];
+    return new Service<Access & { url: string; air: string }>(tuttiPath, words);
+}
+
+export function startCrowd(nodes: number) {
+    return new Service<Access>(standPath, ['crowd', `${nodes}`]);
+}
+
+export function startConsole(access: Access, sounds: string) {
+    return new Service<{ url: string }>(tuttiPath, [...operator(access), 'console', '--sounds', sounds, ...onLoopback]);
+}
+
+export async function tutti<Result>(access: Access, ...words: string[]): Promise<Result> {
+    return JSON.parse((await promisify(execFile)(tuttiPath, [...operator(access), ...words])).stdout) as Result;
+}
+
+/** The RMS of what each speaker really emitted just now, loudest first. */
+export async function heard(air: string, seconds = 0.3): Promise<[string, number][]> {
+    const { stdout } = await promisify(execFile)(standPath, ['heard', air, `${seconds}`]);
+    return Object.entries(JSON.parse(stdout) as Record<string, number>).sort((a, b) => b[1] - a[1]);
+}
+
+/** One second of a sine, as a WAV file. */
+export function toneFile(hz: number): Buffer {
+    const rateHz = 48_000;
+    const file = Buffer.alloc(44 + 2 * rateHz);
+    file.write('RIFF....WAVEfmt ....................data');
+    const fields = { 4: file.length - 8, 16: 16, 20: 0x10001, 24: rateHz, 28: 2 * rateHz, 32: 0x100002, 40: 2 * rateHz };
+    for (const [offset, value] of Object.entries(fields)) file.writeUInt32LE(value, Number(offset));
+    for (let frame = 0; frame < rateHz; ++frame) {
+        file.writeInt16LE(Math.round(16_000 * Math.sin((2 * Math.PI * hz * frame) / rateHz)), 44 + 2 * frame);
+    }
+    return file;
+}

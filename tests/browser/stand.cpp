@@ -1,0 +1,122 @@
+// What the browser tests need from outside the browser.
+//
+//   browser_stand heard AIR SECONDS   prints the RMS of what each simulated speaker emitted in the last SECONDS.
+//   browser_stand crowd N             runs a relay with N placed nodes that speak the protocol and have no card. It
+//                                     prints how to reach the relay, and then the Unix time in milliseconds at which
+//                                     a node gets a Ramp after a pause.
+#include <iostream>
+#include <list>
+#include <numeric>
+
+#include "common/air/emission.h"
+#include "common/cli/program.h"
+#include "common/net/real_loop.h"
+#include "common/net/tls.h"
+#include "common/wire/relay_link.h"
+#include "controller/demo/classroom.h"
+#include "tests/system/test_room.h"
+
+namespace tutti {
+namespace {
+
+constexpr const char* kStream = "stand";
+
+void print_heard(const std::string& air, double duration_s) {
+    const double from_s = air_now_s() - duration_s;
+    Json levels = Json::object();
+    for (air::Emission& emission : air::emissions_in(air, 48000)) {
+        std::vector<float> samples(static_cast<std::size_t>(48000 * duration_s));
+        emission.add_to(samples, from_s, 1.0 / 48000, 1);
+        const double energy = std::inner_product(samples.begin(), samples.end(), samples.begin(), 0.0);
+        levels[emission.ring().name()] = std::sqrt(energy / static_cast<double>(samples.size()));
+    }
+    std::cout << levels << "\n";
+}
+
+class StandIn {
+public:
+    StandIn(Loop& loop, Dialer& dialer, const v1::Hello& hello)
+        : loop_(loop),
+          link_(loop, dialer, hello,
+                {.up = [this] { report(); },
+                 .down = [this](const Error&) { link_.retry(); },
+                 .message = [this](const v1::Message& message, Channel&) { receive(message); }}) {
+        link_.connect();
+    }
+
+private:
+    void report() {
+        v1::Message message;
+        message.mutable_node_status()->set_in_time(true);
+        message.mutable_node_status()->set_device("Built-in audio");
+        message.mutable_node_status()->set_stream(kStream);
+        message.mutable_node_status()->set_card_lead_s(0.06);
+        link_.control().send(message);
+    }
+
+    void receive(const v1::Message& message) {
+        if (message.has_ramp() && loop_.now() - std::exchange(last_ramp_, loop_.now()) > 100ms) {
+            const std::chrono::duration<double, std::milli> now = std::chrono::system_clock::now().time_since_epoch();
+            std::cout << fmt::format("{:.3f}\n", now.count());
+        }
+    }
+
+    Loop& loop_;
+    RelayLink link_;
+    HostTime last_ramp_;
+};
+
+Layout seated(int nodes) {
+    const Classroom classroom = seat_class(nodes, 1);
+    const Point middle_m{classroom.walls.size_m.x / 2, classroom.walls.size_m.y / 2, 0.75};
+    Layout layout{.oriented = true};
+    for (const auto& [name, seat_m] : classroom.desks) {
+        layout.nodes.push_back({.id = name,
+                                .position_m = seat_m - middle_m,
+                                .position_error_m = 0.01,
+                                .latency = Latency{.stream = kStream}});
+    }
+    return layout;
+}
+
+void run_crowd(int nodes) {
+    RealLoop loop;
+    loop.catch_signals();
+    TestRoom room(0);
+    const Layout layout = seated(nodes);
+    // Latencies are taken only from a round or from the disk.
+    make_folder(room.folder() / "relay/layouts");
+    write_file(room.folder() / "relay/layouts/000001.json", to_json(layout).dump());
+    room.start_relay({"--manual"});
+
+    const Token token = read_token(room.access("node").token_file);
+    const auto dialer = make_tls_dialer(loop, room.access("node").address, token.pin);
+    std::list<StandIn> crowd;
+    for (const LayoutNode& node : layout.nodes) {
+        v1::Hello hello = make_hello(v1::ROLE_NODE, token);
+        hello.mutable_node()->set_id(node.id);
+        hello.mutable_node()->set_key("key of " + node.id);
+        crowd.emplace_back(loop, *dialer, hello);
+        loop.run_for(5ms);
+    }
+    std::cout << Json{{"relay", room.access("operator").address}, {"token_file", room.access("operator").token_file}}
+              << std::endl;
+    const Timer flush = loop.every(100ms, [] { std::cout.flush(); });
+    loop.run_until([&loop] { return loop.interrupted(); });
+}
+
+}  // namespace
+}  // namespace tutti
+
+int main(int argc, char** argv) {
+    return tutti::run_program("browser_stand", [&] {
+        const std::vector<std::string> words(argv + 1, argv + argc);
+        if (words.size() == 3 && words[0] == "heard") {
+            tutti::print_heard(words[1], std::stod(words[2]));
+        } else if (words.size() == 2 && words[0] == "crowd") {
+            tutti::run_crowd(std::stoi(words[1]));
+        } else {
+            throw tutti::Error(tutti::kUsage, "Give `heard AIR SECONDS` or `crowd N`.");
+        }
+    });
+}

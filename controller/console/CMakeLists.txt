@@ -26,12 +26,14 @@ tutti_library(tutti_console
             audience/qr_code.cpp
             features/audience.cpp
             features/layout.cpp
+            features/listening.cpp
             features/nodes.cpp
             features/sounds.cpp
             features/sources.cpp
     LINKS tutti_client
           tutti_events
           tutti_export
+          tutti_listener
           tutti_orient
           tutti_playback
           tutti_sound_origin

@@ -34,6 +34,8 @@ Json hello_event(const ConsoleOptions& options) {
 
 Console::Console(Loop& loop, Dialer& dialer, const v1::Hello& hello, ConsoleOptions options)
     : loop_(loop),
+      dialer_(dialer),
+      hello_(hello),
       options_(std::move(options)),
       secret_(to_hex(random_bytes(kSecretBytes))),
       library_(options_.sounds),

@@ -64,6 +64,9 @@ public:
     [[nodiscard]] const v1::RoomState& room() const;
 
     [[nodiscard]] Loop& loop() const { return loop_; }
+    /// For a link of a feature's own.
+    [[nodiscard]] Dialer& dialer() const { return dialer_; }
+    [[nodiscard]] const v1::Hello& hello() const { return hello_; }
     [[nodiscard]] const ConsoleOptions& options() const { return options_; }
     [[nodiscard]] RoomFollower& follower() { return follower_; }
     [[nodiscard]] Ensemble& ensemble() { return ensemble_; }
@@ -87,6 +90,8 @@ private:
     [[nodiscard]] std::string base_url() const;
 
     Loop& loop_;
+    Dialer& dialer_;
+    v1::Hello hello_;
     ConsoleOptions options_;
     std::string secret_;
     std::string ticket_;

@@ -14,9 +14,6 @@ namespace {
 
 constexpr std::size_t kNarrowestPane = 26;
 constexpr std::size_t kLowestPane = 5;
-/// The scale never ends lower, so that a quiet room does not look loud.
-constexpr double kLeastTopDb = -30;
-constexpr double kTopFallDbPerS = 2;
 
 std::string state_of(const Pane& pane) {
     return !pane.trouble.empty() ? pane.trouble : pane.level_db ? fixed(pane.level_db, 0) + " dB" : "";
@@ -69,7 +66,7 @@ std::string summary(const Pane& pane, int bands, Ticks until) {
 
 }  // namespace
 
-std::vector<std::string> live_lines(const std::vector<Pane>& panes, int bands, Ticks until, double top_db,
+std::vector<std::string> live_lines(const std::vector<Pane>& panes, int bands, Ticks until, LiveScale& scale,
                                     const Screen& screen) {
     // Of the grids that fit, the one whose panes come nearest to being four times as wide as high.
     std::size_t across = 0;
@@ -88,14 +85,19 @@ std::vector<std::string> live_lines(const std::vector<Pane>& panes, int bands, T
     const std::size_t width = screen.columns / across;
     const std::size_t height = (screen.lines - 1) / divided_up(panes.size(), across);
     std::vector<std::string> lines(height * divided_up(panes.size(), across));
+    std::vector<Picture> pictures;
+    pictures.reserve(panes.size());
+    for (const Pane& pane : panes) {
+        scale.fit(pictures.emplace_back(
+            pane.sound->picture(bands, until, width - kAxisColumns - 1, (height - 1) * screen.rows_per_line())));
+    }
+    const double top_db = scale.top_db();
     for (std::size_t index = 0; index < panes.size(); ++index) {
         const Pane& pane = panes[index];
-        const Picture picture =
-            pane.sound->picture(bands, until, width - kAxisColumns - 1, (height - 1) * screen.rows_per_line());
         std::size_t line = index / across * height;
         lines[line] +=
             fitted(fmt::format("{:{}}{}  {}", "", kAxisColumns, printable(pane.name), state_of(pane)), width);
-        for (const std::string& part : picture_lines(picture, top_db, screen.colour)) {
+        for (const std::string& part : picture_lines(pictures[index], top_db, screen.colour)) {
             lines[++line] += part + " ";
         }
     }
@@ -109,21 +111,14 @@ LiveView::~LiveView() {
     }
 }
 
-void LiveView::follow_loudness(const std::vector<Pane>& panes, Ticks until) {
-    top_db_ = std::max(top_db_ - kTopFallDbPerS * seconds(kPeriod), kLeastTopDb);
-    for (const Pane& pane : panes) {
-        top_db_ = pane.sound->picture(bands_, until, 1, 1).top_db(top_db_);
-    }
-}
-
 void LiveView::show(const std::vector<Pane>& panes, Ticks until) {
     const Screen screen = Screen::now();
     std::string text;
     if (screen.terminal) {
-        follow_loudness(panes, until);
+        scale_.pass(kPeriod);
         // The other screen, with no cursor, and with no wrapping at its edge.
         text = std::exchange(has_screen_, true) ? "" : "\x1b[?1049h\x1b[?25l\x1b[?7l";
-        const auto lines = live_lines(panes, bands_, until, 10 * std::ceil(top_db_ / 10) + 0.0, screen);
+        const auto lines = live_lines(panes, bands_, until, scale_, screen);
         text += "\x1b[H" + joined(lines, "\x1b[K\n") + "\x1b[J";
     } else if (++calls_ % (500ms / kPeriod) == 0) {
         for (const Pane& pane : panes) {

@@ -16,7 +16,7 @@ struct Pane {
 };
 
 /// A screen's lines: the last half second of each pane, in a grid. Where so many do not fit, it has only their levels.
-std::vector<std::string> live_lines(const std::vector<Pane>& panes, int bands, Ticks until, double top_db,
+std::vector<std::string> live_lines(const std::vector<Pane>& panes, int bands, Ticks until, LiveScale& scale,
                                     const Screen& screen);
 
 /// Shows panes on standard output. In a terminal it takes the screen, and gives it back at its end. Elsewhere it writes
@@ -34,10 +34,8 @@ public:
     void show(const std::vector<Pane>& panes, Ticks until);
 
 private:
-    void follow_loudness(const std::vector<Pane>& panes, Ticks until);
-
     int bands_;
-    double top_db_ = -200;
+    LiveScale scale_;
     unsigned calls_ = 0;
     bool has_screen_ = false;
 };

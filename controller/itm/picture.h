@@ -42,6 +42,21 @@ private:
     std::vector<float> cells_;
 };
 
+/// Where a live view's colours end. It rises at once, and falls slowly.
+class LiveScale {
+public:
+    void fit(const Picture& picture) { peak_db_ = picture.top_db(peak_db_); }
+    void pass(Duration time) { peak_db_ = std::max(peak_db_ - kFallDbPerS * seconds(time), kLeastDb); }
+    [[nodiscard]] double top_db() const { return 10 * std::ceil(peak_db_ / 10) + 0.0; }
+
+private:
+    /// It never ends lower, so that a quiet room does not look loud.
+    static constexpr double kLeastDb = -30;
+    static constexpr double kFallDbPerS = 2;
+
+    double peak_db_ = kLeastDb;
+};
+
 /// The packets of a feed's last moments.
 class RecentSound {
 public:

@@ -7,6 +7,7 @@ class Console;
 
 void add_audience(Console& console);
 void add_layout(Console& console);
+void add_listening(Console& console);
 void add_nodes(Console& console);
 void add_sounds(Console& console);
 void add_sources(Console& console);
@@ -14,6 +15,7 @@ void add_sources(Console& console);
 inline void add_features(Console& console) {
     add_audience(console);
     add_layout(console);
+    add_listening(console);
     add_nodes(console);
     add_sounds(console);
     add_sources(console);

@@ -47,7 +47,8 @@ TEST(LiveView, FitsAnyNumberOfNodesOnAnyScreen) {
     for (const std::size_t count : {1, 2, 7, 32, 256}) {
         for (const Screen& screen : {Screen{.columns = 80, .lines = 24}, Screen{.columns = 240, .lines = 70}}) {
             const std::vector<Pane> panes(count, {"dé\x1b[2J", "", -41.2, &sound});
-            const std::vector<std::string> lines = live_lines(panes, 4, kTicksPerS, 0, screen);
+            LiveScale scale;
+            const std::vector<std::string> lines = live_lines(panes, 4, kTicksPerS, scale, screen);
             EXPECT_LE(lines.size(), screen.lines);
             EXPECT_THAT(lines.front(), testing::AllOf(HasSubstr("-41 dB"), HasSubstr("dé\\x1b")));
             for (const std::string& line : lines) {

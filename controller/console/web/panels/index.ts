@@ -1,5 +1,6 @@
 import type { Panel } from '../app';
 import { audiencePanel } from './audience';
+import { listenPanel } from './listen';
 import { nodesPanel } from './nodes';
 import { playPanel } from './play';
 import { roomPanel } from './room';
@@ -9,5 +10,6 @@ export const panels: Panel[] = [
     playPanel,
     nodesPanel,
     roomPanel,
+    listenPanel,
     audiencePanel,
 ];

@@ -12,6 +12,7 @@ export interface Events {
     sounds: { sounds: LibrarySound[] };
     audience: Audience;
     cue: { node: string; label: string };
+    heard: Heard;
     reply: { id: number; status: number; body: unknown };
     /** A binary message. */
     bytes: ArrayBuffer;
@@ -54,6 +55,23 @@ export interface RoomNode {
     device?: string;
     xruns?: number;
     dropouts?: number;
+    allows_listening?: boolean;
+    listeners?: number;
+}
+
+export interface Heard {
+    top_db: number;
+    range_db: number;
+    nodes: { id: string; level_db: number | null; trouble: string | null; picture: HeardPicture | null }[];
+}
+
+export interface HeardPicture {
+    columns: number;
+    rows: number;
+    low_hz: number;
+    octaves: number;
+    /** Row by row from the top, a letter for each cell: `a` for nothing, up to `z` for `top_db`. */
+    cells: string;
 }
 
 export interface Source {

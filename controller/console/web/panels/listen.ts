@@ -1,0 +1,101 @@
+import type { App, Panel } from '../app';
+import { listeningLayer } from '../map/listening';
+import type { RoomNode } from '../room/events';
+import { Hearing, mostPictures } from '../room/hearing';
+import { nameOf } from '../room/room';
+import { field, options, section, toggle } from '../ui/controls';
+import { h, type Row, rows, setAttributes, setText } from '../ui/dom';
+import { counted, signed } from '../ui/words';
+import { colourScale, pictureView } from './listen_picture';
+import './listen.css';
+
+function nodeRow(hearing: Hearing, id: string, changed: () => void): Row<RoomNode> {
+    const choice = toggle('…', on => {
+        if (on && hearing.chosen.size === mostPictures) throw new Error(`A page shows ${mostPictures} laptops at a time.`);
+        if (on) hearing.chosen.add(id);
+        else hearing.chosen.delete(id);
+        changed();
+    });
+    const live = h('span.hint.live');
+    const level = h('span.hint.figure');
+    const picture = pictureView();
+    choice.element.classList.add('grow');
+    return {
+        element: h('li', {}, h('div.row', {}, choice.element, live, level), picture.element),
+        update(node) {
+            const heard = hearing.heard?.nodes.find(one => one.id === id);
+            setText(choice.element.lastElementChild as Element, nameOf(node));
+            setText(live, node.listeners ? counted(node.listeners, 'listener') : '');
+            setText(level, heard?.trouble ?? (typeof heard?.level_db === 'number' ? `${signed(heard.level_db, 0)} dB` : ''));
+            setAttributes(picture.canvas, { 'aria-label': `What ${nameOf(node)} hears: frequency against time` });
+            choice.show(hearing.chosen.has(id));
+            picture.element.hidden = !heard?.picture;
+            if (heard?.picture) picture.show(heard.picture);
+        },
+    };
+}
+
+function create({ api, room, map }: App): HTMLElement {
+    const hearing = new Hearing(api, room);
+    const changed = () => {
+        hearing.update();
+        update();
+    };
+    const levels = toggle('Show each level on the map', on => {
+        hearing.allLevels = on;
+        changed();
+    });
+    const bands = h('select', {}, ...options({ '10': '10 octaves from 20 Hz', '4': '4 octaves from 256 Hz' }).reverse());
+    bands.value = `${hearing.bands}`;
+    bands.onchange = () => {
+        hearing.bands = Number(bands.value);
+        changed();
+    };
+    const list = h('ul');
+    const empty = h('p.hint');
+    const ends = [h('span.hint.figure'), h('span.hint.figure')] as const;
+    const scale = h('div.row.scale', {}, ends[0], colourScale(), ends[1]);
+    const about = h('p.hint', {}, 'Listening opens a laptop’s microphone. The laptop says so on its screen and in its log.');
+    const element = h(
+        'div.listen',
+        {},
+        section('Microphones', about, levels.element, field('Bands', bands)),
+        section('The last half second', scale, list, empty),
+    );
+    const show = rows<RoomNode>(list, node => node.id, node => nodeRow(hearing, node.id, changed));
+
+    function update(): void {
+        if (!hearing.watching) return;
+        const { heard, chosen } = hearing;
+        const nodes = room.sortedNodes().filter(node => node.allows_listening || chosen.has(node.id));
+        setText(empty, nodes.length > 0 ? '' : 'No laptop allows listening. Start tutti-node with --allow-listen on those that may.');
+        scale.hidden = !heard || chosen.size === 0;
+        if (heard) setText(ends[0], `${signed(heard.top_db - heard.range_db, 0)} dB`);
+        if (heard) setText(ends[1], `${signed(heard.top_db, 0)} dB`);
+        show(nodes);
+    }
+
+    // Sound leaves a laptop only while its picture can be seen.
+    let shown = false;
+    const follow = (tabIsShown: boolean) => {
+        shown = tabIsShown;
+        hearing.watching = shown && !document.hidden;
+        changed();
+    };
+    element.addEventListener('show', () => follow(true));
+    element.addEventListener('hide', () => follow(false));
+    document.addEventListener('visibilitychange', () => follow(shown));
+    room.watch(['nodes'], update);
+    hearing.onHeard = () => {
+        update();
+        map.redraw();
+    };
+    map.addLayer(listeningLayer(hearing));
+    return element;
+}
+
+export const listenPanel: Panel = {
+    title: 'Listen',
+    icon: 'M9 6a3 3 0 0 1 6 0v5a3 3 0 0 1-6 0zM5.5 11a6.5 6.5 0 0 0 13 0M12 17.5V21',
+    create,
+};

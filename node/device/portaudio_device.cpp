@@ -31,10 +31,15 @@ Plugin plugin_of(const DeviceInfo& device, snd_pcm_stream_t direction) {
         return Plugin::kNone;
     }
     const std::unique_ptr<snd_pcm_t, decltype(&snd_pcm_close)> pcm(opened, snd_pcm_close);
-    snd_pcm_info_t* made = nullptr;
-    snd_pcm_info_malloc(&made);
-    const std::unique_ptr<snd_pcm_info_t, decltype(&snd_pcm_info_free)> info(made, snd_pcm_info_free);
-    const std::string name = info && snd_pcm_info(opened, made) == 0 ? snd_pcm_info_get_name(made) : "";
+    snd_output_t* made = nullptr;
+    if (snd_output_buffer_open(&made) != 0) {
+        return Plugin::kNone;
+    }
+    const std::unique_ptr<snd_output_t, decltype(&snd_output_close)> dump(made, snd_output_close);
+    snd_pcm_dump(opened, made);  // the only place in which a plugin says what it is
+    char* text = nullptr;
+    const std::size_t length = snd_output_buffer_string(made, &text);
+    const std::string_view name(text, length);
     if (name.find("PulseAudio") != std::string::npos) {
         return Plugin::kPulse;
     }

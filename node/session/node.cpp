@@ -176,7 +176,8 @@ void Node::tick() {
     if (second && voices_) {
         voices_->drop_strays();
     }
-    if (link_.is_up() && (second || !said_in_time_)) {
+    // The sooner the relay hears of a raised system volume, the shorter the node is too loud.
+    if (link_.is_up() && (second || !said_in_time_ || surroundings_.system().SerializeAsString() != said_system_)) {
         link_.control().send(status());
     }
 }
@@ -194,6 +195,7 @@ void Node::pause() {
         v1::Message last_word = status();
         last_word.mutable_node_status()->set_paused(true);
         link_.control().send(last_word);
+        link_.bulk().send(last_word);  // the relay hears no more once either connection has closed
     }
     leave();
     timer_ = loop_.after(card_lead() + 100ms, [this] { card_ ? close_card() : reopen_card(); });  // after the fade
@@ -242,6 +244,7 @@ v1::Message Node::status() {
     status.set_recent_xruns(recent_xruns_.update(loop_.now(), status.xruns()));
     status.set_recent_dropouts(recent_dropouts_.update(loop_.now(), status.dropouts()));
     *status.mutable_system() = surroundings_.system();
+    said_system_ = status.system().SerializeAsString();
     if (microphone_) {
         *status.mutable_microphone() = *microphone_;
     }

@@ -66,6 +66,7 @@ private:
     Timer timer_;
     unsigned ticks_ = 0;
     bool said_in_time_ = false;
+    std::string said_system_;
     std::optional<Error> failure_;
 };
 

@@ -70,7 +70,8 @@ void measure_latencies(Layout& layout, const std::map<std::string, Promises>& pr
         node->latency = {.output_s = late_s(*node->play_start_s, promised->collected.play()),
                          .input_s = -late_s(*node->record_start_s, promised->collected.record()),
                          .device = promised->device,
-                         .stream = promised->stream};
+                         .stream = promised->stream,
+                         .measured_at_s = unix_now_s()};
     }
     const double shift_s = split_s(measured, previous);
     for (const auto& [node, promised] : measured) {
@@ -84,6 +85,10 @@ void measure_latencies(Layout& layout, const std::map<std::string, Promises>& pr
                      " gave times that cannot be true, so it plays uncorrected. Restart it, and calibrate again."});
         }
     }
+}
+
+double unix_now_s() {
+    return std::floor(seconds(std::chrono::system_clock::now().time_since_epoch()));
 }
 
 bool is_plausible(const Latency& latency) {

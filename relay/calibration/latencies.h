@@ -20,6 +20,9 @@ struct Promises {
 /// stayed open since then. Failing that, the quickest speaker and the quickest microphone get equal shares.
 void measure_latencies(Layout& layout, const std::map<std::string, Promises>& promises, const Layout* previous);
 
+/// For `Latency::measured_at_s`.
+double unix_now_s();
+
 /// Whether any card and speaker could be so slow.
 bool is_plausible(const Latency& latency);
 

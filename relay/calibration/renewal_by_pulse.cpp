@@ -68,7 +68,7 @@ Task<void> take(Room& room, Member member, v1::Resynced found) {
     const LayoutNode& place = *room.stored()->layout.find(id);
     const Latency before = place.latency.value_or(Latency());
     Latency latency{found.output_latency_s(), found.has_input_latency_s() ? found.input_latency_s() : before.input_s,
-                    member.status.device(), member.status.stream()};
+                    member.status.device(), member.status.stream(), unix_now_s()};
     if (!is_plausible(latency)) {
         throw Error("round_failed", "{} gave times that cannot be true. Restart it.", id);
     }

@@ -1,3 +1,4 @@
+#include <fmt/chrono.h>
 #include <nlohmann/json.hpp>
 
 #include "common/cli/program.h"
@@ -15,12 +16,19 @@ void doctor(const Context& context) {
         return std::ranges::none_of(room.nodes(), [](const auto& node) { return node.state() == "syncing"; });
     };
     const v1::RoomState room = relay.wait_for_room(settled, 3s);
-    const std::vector<Finding> findings =
-        room_findings(room, room.has_layout() ? relay.layout().warnings : std::vector<Warning>(), version());
+    const Layout layout = room.has_layout() ? relay.layout() : Layout();
+    const std::vector<Finding> findings = room_findings(room, layout.warnings, version());
+    const std::optional<double> measured_at_s = oldest_measurement_s(room, layout);
     Json document = findings_json(findings);
     document["nodes_online"] = online_count(room);
-    context.print(document, fmt::format("Nodes online: {} of {}. Compute workers: {}.\n\n{}", online_count(room),
-                                        room.nodes_size(), room.workers(), findings_text(findings)));
+    document["measured_at_s"] = to_json(measured_at_s);
+    std::string text = fmt::format("Nodes online: {} of {}. Compute workers: {}.\n", online_count(room),
+                                   room.nodes_size(), room.workers());
+    if (measured_at_s) {
+        text += fmt::format("Each ready node's timing was measured in the air at {:%F %R} or since.\n",
+                            fmt::localtime(static_cast<std::time_t>(*measured_at_s)));
+    }
+    context.print(document, text + "\n" + findings_text(findings));
 }
 
 }  // namespace

@@ -111,7 +111,8 @@ void check_state(const v1::RoomState& room, const Node& node, std::vector<Findin
         add(kProblem, "too_quiet", "is panned out, because it is too quiet",
             node.volume_correction_db() > 0 ? "Turn the laptop's volume back up."
                                             : "Turn the laptop's volume up, and run `tutti calibrate`.");
-    } else if (std::abs(node.volume_correction_db()) >= kLeastNotedCorrectionDb) {
+    }
+    if (node.playable() && std::abs(node.volume_correction_db()) >= kLeastNotedCorrectionDb) {
         add(kNote, "volume_changed",
             fmt::format("has had its system volume turned {} by {:.0f} dB",
                         node.volume_correction_db() > 0 ? "down" : "up", std::abs(node.volume_correction_db())),
@@ -159,6 +160,23 @@ std::vector<Finding> room_findings(const v1::RoomState& room, const std::vector<
     }
     check_warnings(warnings, findings);
     return findings;
+}
+
+std::optional<double> oldest_measurement_s(const v1::RoomState& room, const Layout& layout) {
+    constexpr double kYear3000S = 3.25e10;
+    std::optional<double> oldest_s;
+    for (const Node& node : room.nodes()) {
+        const LayoutNode* place = node.state() == "ready" ? layout.find(node.id()) : nullptr;
+        if (place == nullptr) {
+            continue;
+        }
+        const double at_s = place->latency ? place->latency->measured_at_s.value_or(0) : 0;
+        if (!(at_s > 0 && at_s < kYear3000S)) {
+            return std::nullopt;
+        }
+        oldest_s = std::min(at_s, oldest_s.value_or(at_s));
+    }
+    return oldest_s;
 }
 
 }  // namespace tutti

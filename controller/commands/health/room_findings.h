@@ -10,4 +10,7 @@ namespace tutti {
 std::vector<Finding> room_findings(const v1::RoomState& room, const std::vector<Warning>& warnings,
                                    const std::string& own_version);
 
+/// When the latency was measured that is the oldest of the ready nodes'. Empty if none is ready, or one does not say.
+std::optional<double> oldest_measurement_s(const v1::RoomState& room, const Layout& layout);
+
 }  // namespace tutti

@@ -87,6 +87,7 @@ void declare(Arguments& arguments, Flags& flags) {
         .value_name("X,Y[,Z]");
     arguments.add("--room-size", flags.room_size, "Simulated: the room, in metres").value_name("X,Y[,Z]");
     arguments.add("--noise", simulation.noise_db, "Simulated: the noise in dB SPL").range(0, 100);
+    arguments.add("--reverberation", simulation.reverberation_s, "Simulated: the time of the room's tail").range(0, 10);
     arguments.add("--speaker-gain", simulation.speaker_gain_db, "Simulated: the speaker's gain in dB").range(-120, 20);
     arguments.flag("--no-notice", flags.no_notice, "Simulated: show no desktop notice while it records");
     arguments.add("--seed", simulation.seed, "Simulated: draws the clocks, latencies and gains, with the name");

@@ -2,5 +2,5 @@ tutti_library(tutti_reflections SOURCES reflections.cpp LINKS tutti_geometry)
 
 add_subdirectory(offline)
 
-tutti_library(tutti_air SOURCES emission.cpp microphone.cpp speaker_ring.cpp LINKS tutti_reflections tutti_sinc)
+tutti_library(tutti_air SOURCES emission.cpp microphone.cpp reverberation.cpp speaker_ring.cpp LINKS tutti_reflections tutti_sinc)
 tutti_library(tutti_sync_meter SOURCES sync_meter.cpp LINKS tutti_air tutti_fft)

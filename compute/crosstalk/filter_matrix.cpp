@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <numeric>
 
 namespace tutti::crosstalk {
 
@@ -40,22 +39,20 @@ std::vector<ComplexBuffer> FilterMatrix::spectra(const RealFft& fft) const {
     return result;
 }
 
-double energy(std::span<const float> signal) {
-    return std::accumulate(signal.begin(), signal.end(), 0.0,
-                           [](double sum, double sample) { return sum + sample * sample; });
-}
-
-std::size_t peak_index(std::span<const float> signal) {
-    return std::max_element(signal.begin(), signal.end(), [](float a, float b) { return std::abs(a) < std::abs(b); }) -
-           signal.begin();
-}
-
-ComplexBuffer padded_spectrum(const RealFft& fft, std::span<const float> signal) {
-    RealBuffer padded(signal.begin(), signal.end());
-    padded.resize(fft.size());
-    ComplexBuffer spectrum;
-    fft.forward(padded, spectrum);
-    return spectrum;
+double FilterMatrix::peak_output() const {
+    const RealFft fft(std::bit_ceil(8 * frames_));
+    double highest = 0;
+    for (std::size_t output = 0; output < outputs_; ++output) {
+        std::vector<double> sums(fft.bins());
+        for (std::size_t input = 0; input < inputs_; ++input) {
+            const ComplexBuffer spectrum = padded_spectrum(fft, at(output, input));
+            for (std::size_t bin = 0; bin < sums.size(); ++bin) {
+                sums[bin] += std::sqrt(std::norm(std::complex<double>(spectrum[bin])));
+            }
+        }
+        highest = std::max(highest, std::ranges::max(sums));
+    }
+    return highest;
 }
 
 FilterMatrix in_series(const FilterMatrix& first, const FilterMatrix& second) {

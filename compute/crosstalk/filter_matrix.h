@@ -4,12 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "common/dsp/fft.h"
+#include "common/dsp/signal.h"
 
 namespace tutti::crosstalk {
-
-/// Samples, channel by channel.
-using Signals = std::vector<std::vector<float>>;
 
 /// An impulse response from each input to each output, all of one length. A plant leads from speakers to listening
 /// points. Its filters lead from the channels that are meant for those points to the speakers.
@@ -36,6 +33,8 @@ public:
     [[nodiscard]] double mean_energy() const;
     /// The most that any one response amplifies any frequency.
     [[nodiscard]] double peak_gain() const;
+    /// The most that any output can reach when each input carries a tone of amplitude 1.
+    [[nodiscard]] double peak_output() const;
     /// Of all responses, padded to the size of `fft`, at `output * inputs() + input`.
     [[nodiscard]] std::vector<ComplexBuffer> spectra(const RealFft& fft) const;
 
@@ -46,12 +45,6 @@ private:
     std::size_t frames_;
     std::vector<float> taps_;
 };
-
-double energy(std::span<const float> signal);
-/// Where the signal is largest, whatever its sign.
-std::size_t peak_index(std::span<const float> signal);
-/// Of `signal`, padded with silence to the size of `fft`.
-ComplexBuffer padded_spectrum(const RealFft& fft, std::span<const float> signal);
 
 /// What `first` and then `second` do together, in full length.
 FilterMatrix in_series(const FilterMatrix& first, const FilterMatrix& second);

@@ -8,6 +8,7 @@
 #include "controller/commands/commands.h"
 #include "controller/commands/pan_flags.h"
 #include "controller/pan/place.h"
+#include "controller/pan/wfs.h"
 #include "controller/view/text_table.h"
 
 namespace tutti::commands {
@@ -29,6 +30,10 @@ void run(const Context& context, PanCall call) {
     const Point at = resolve_place(call.at, layout);
     call.settings.sound_speed = sound_speed(layout.temperature_c);
     const std::vector<Feed> feeds = tutti::pan(speakers, at, call.settings);
+
+    if (call.settings.panner == "wfs") {
+        std::ranges::for_each(wfs_notices(speakers, at, call.settings), tell);
+    }
 
     Json nodes = Json::array();
     std::vector<std::vector<std::string>> rows{{"node", "amplitude", "level (dB)", "delay (ms)"}};

@@ -1,6 +1,6 @@
 #include "common/base/error.h"
 #include "controller/commands/commands.h"
-#include "controller/commands/source_flags.h"
+#include "controller/commands/field/play_crosstalk.h"
 #include "controller/sound/built_in.h"
 #include "controller/sound/live_input.h"
 #include "controller/sound/speech.h"
@@ -11,6 +11,7 @@ namespace {
 struct PlayCall {
     std::optional<std::string> file;
     std::optional<std::string> input;
+    CrosstalkFlags crosstalk;
     SourceFlags source;
 };
 
@@ -21,7 +22,12 @@ void run(const Context& context, const PlayCall& call) {
     if (call.source.loop && (call.input || call.file == "-")) {
         throw Error(kUsage, "--loop needs a file, since a pipe or a microphone cannot begin again.");
     }
-    if (call.input) {
+    if (call.crosstalk.any()) {
+        play_crosstalk(
+            context, call.source, call.crosstalk,
+            call.input ? "input " + *call.input : std::filesystem::path(*call.file).filename().string(),
+            [&call](bool apart) { return call.input ? live_input(*call.input) : open_sound(*call.file, apart); });
+    } else if (call.input) {
         play_sound(context, call.source, "input " + *call.input, SoundOrigin{.input = *call.input},
                    [&call](bool) { return live_input(*call.input); });
     } else {
@@ -47,6 +53,7 @@ void play(Arguments& arguments, Context& context) {
         .value_name("FILE");
     command.add("--input", call->input, "Play one of this machine's microphones, live").value_name("DEVICE");
     add_source_flags(command, call->source);
+    add_crosstalk_flags(command, call->crosstalk);
 }
 
 void say(Arguments& arguments, Context& context) {

@@ -89,6 +89,7 @@ void tell_of_doubts(const v1::RoomState& room, const std::vector<Track>& tracks)
         tell(fmt::format("{} of the nodes may be out of step, with no measured latency. `tutti calibrate` measures it.",
                          count));
     }
+    std::ranges::for_each(tracks.front().notices(room), tell);
     const Box box = bounding_box(layout_of(room).positions_m());
     for (const Track& track : tracks) {
         const double away_m = distance(from_message(track.source().place()), 0.5 * (box.lowest + box.highest));

@@ -9,6 +9,7 @@
 #include "controller/events/source_json.h"
 #include "controller/pan/place.h"
 #include "controller/playback/path_file.h"
+#include "controller/playback/track.h"
 #include "controller/view/text_table.h"
 
 /// The commands that read and edit the relay's table of sources.
@@ -80,6 +81,7 @@ void move_source(const Context& context, const MoveCall& call) {
         edit.set_blur_m(*call.blur_m);
     }
     const v1::Source source = relay.ask(request).source();
+    std::ranges::for_each(Track(source).notices(room), tell);
     context.print(source_json(source), fmt::format("Source {} glides to {}.\n", source.id(),
                                                    source.has_place() ? place_text(source) : "its path"));
 }

@@ -237,6 +237,7 @@ void Owner::send_blocks(std::int64_t now) {
             for (std::size_t frame = 0; frame < frames; ++frame) {
                 block[frame] = samples_[frame * channels + voice.channel];
             }
+            voice.track.prefilter(block);
             v1::Message message;
             message.mutable_audio_block()->set_source(voice.track.source().id());
             message.mutable_audio_block()->set_index(first_block_ + next_block_);

@@ -1,8 +1,8 @@
 #include "controller/playback/track.h"
 
 #include "common/base/decibel.h"
-#include "common/time/room_frames.h"
 #include "common/wire/points.h"
+#include "controller/pan/wfs.h"
 
 namespace tutti {
 namespace {
@@ -19,6 +19,20 @@ double weight_of(const v1::Panning& panning, const std::string& id) {
     const auto found = std::find_if(panning.weights().begin(), panning.weights().end(),
                                     [&id](const auto& entry) { return entry.node() == id; });
     return found != panning.weights().end() ? found->weight() : 1;
+}
+
+std::vector<Speaker> playable_speakers(const v1::RoomState& room, const v1::Panning& panning) {
+    std::vector<Speaker> speakers;
+    for (const v1::RoomState::Node& node : room.nodes()) {
+        if (node.playable()) {
+            speakers.push_back({node.id(), from_message(node.position()), weight_of(panning, node.id())});
+        }
+    }
+    return speakers;
+}
+
+PanSettings settings_in(const v1::RoomState& room, const v1::Panning& panning) {
+    return {panning.panner(), panning.rolloff_db(), panning.blur_m(), sound_speed(room.temperature_c())};
 }
 
 }  // namespace
@@ -66,6 +80,7 @@ std::optional<v1::Message> Track::next_pan(const v1::RoomState& room, std::int64
     if (const auto place = motion_.at(then_s)) {
         *pan.mutable_place() = to_message(*place);
     }
+    follow_wave_field(room, motion_.at(then_s));
     const double gain = source_.muted() ? 0 : amplitude_from_db(source_.gain_db());
     for (const auto& [id, feed] : feeds(room, then_s)) {
         v1::Pan::Feed& entry = *pan.add_feeds();
@@ -78,22 +93,35 @@ std::optional<v1::Message> Track::next_pan(const v1::RoomState& room, std::int64
     return message;
 }
 
+void Track::follow_wave_field(const v1::RoomState& room, std::optional<Point> place) {
+    wfs_share_ = 0;
+    if (place && source_.panning().panner() == "wfs") {
+        const std::vector<Speaker> speakers = playable_speakers(room, source_.panning());
+        const PanSettings settings = settings_in(room, source_.panning());
+        wfs_share_ = wfs_feeds(speakers, *place, settings).share;
+        aliasing_hz_ = aliasing_hz(speakers, settings.sound_speed).value_or(aliasing_hz_);
+    }
+}
+
+std::vector<std::string> Track::notices(const v1::RoomState& room) const {
+    if (source_.panning().panner() != "wfs" || source_.placing_case() == v1::Source::PLACING_NOT_SET) {
+        return {};
+    }
+    return wfs_notices(playable_speakers(room, source_.panning()),
+                       source_.has_place() ? std::optional(from_message(source_.place())) : std::nullopt,
+                       settings_in(room, source_.panning()));
+}
+
 std::vector<std::pair<std::string, Feed>> Track::feeds(const v1::RoomState& room, double time_s) const {
     const std::optional<Point> place = motion_.at(time_s);
     std::vector<std::pair<std::string, Feed>> result;
-    std::vector<Speaker> speakers;
     for (const v1::RoomState::Node& node : room.nodes()) {
         if (!place && node.online()) {
             result.emplace_back(node.id(), amplitudes_.at(node.id(), time_s));
-        } else if (place && node.playable()) {
-            speakers.push_back({node.id(), from_message(node.position()), weight_of(source_.panning(), node.id())});
         }
     }
-    if (!speakers.empty()) {
-        const v1::Panning& panning = source_.panning();
-        const PanSettings settings{panning.panner(), panning.rolloff_db(), panning.blur_m(),
-                                   sound_speed(room.temperature_c())};
-        const std::vector<Feed> panned = pan(speakers, *place, settings);
+    if (const auto speakers = playable_speakers(room, source_.panning()); place && !speakers.empty()) {
+        const std::vector<Feed> panned = pan(speakers, *place, settings_in(room, source_.panning()));
         for (std::size_t index = 0; index < speakers.size(); ++index) {
             result.emplace_back(speakers[index].id, panned[index]);
         }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include "common/time/room_frames.h"
 #include "controller/pan/amplitude_table.h"
+#include "controller/pan/wfs_prefilter.h"
 #include "controller/playback/motion.h"
 #include "proto/tutti/v1/wire.pb.h"
 
@@ -22,12 +24,18 @@ public:
     /// The next Pan that begins before room frame `horizon`, if there is one.
     std::optional<v1::Message> next_pan(const v1::RoomState& room, std::int64_t soonest, std::int64_t horizon);
 
+    /// Filters the source's next samples, where its panner needs that.
+    void prefilter(std::span<float> samples) { prefilter_.process(samples, aliasing_hz_, wfs_share_); }
+    /// What the operator should know of how this room plays the source.
+    [[nodiscard]] std::vector<std::string> notices(const v1::RoomState& room) const;
+
     /// The longest delay that it has given any node.
     [[nodiscard]] double longest_delay_s() const { return longest_delay_s_; }
 
 private:
     [[nodiscard]] double time_s(std::int64_t frame) const;
     [[nodiscard]] std::vector<std::pair<std::string, Feed>> feeds(const v1::RoomState& room, double time_s) const;
+    void follow_wave_field(const v1::RoomState& room, std::optional<Point> place);
 
     v1::Source source_;
     AmplitudeTable amplitudes_;
@@ -35,6 +43,9 @@ private:
     std::int64_t next_frame_ = 0;
     bool due_ = true;
     double longest_delay_s_ = 0;
+    WfsPrefilter prefilter_{kRoomRateHz};
+    double aliasing_hz_ = 0;
+    double wfs_share_ = 0;
 };
 
 }  // namespace tutti

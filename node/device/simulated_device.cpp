@@ -6,6 +6,7 @@
 #include <pthread.h>
 
 #include "common/air/microphone.h"
+#include "common/air/reverberation.h"
 #include "common/base/decibel.h"
 #include "common/base/error.h"
 
@@ -119,6 +120,7 @@ private:
         float rumble = 0;
         Dice dice(options_, -2);
         std::optional<air::Microphone> microphone;
+        air::Reverberation tail(0, laptop_.rate_hz);
         std::array<float, kBufferFrames> buffer{};
         for (std::int64_t frame = frame_now(); !stop.stop_requested(); frame += kBufferFrames) {
             wait_for(frame + kBufferFrames);
@@ -126,9 +128,11 @@ private:
             if (recorder.armed()) {
                 if (!microphone) {
                     microphone.emplace(options_.folder, options_.walls, laptop_.microphone_m, laptop_.rate_hz);
+                    tail = {options_.reverberation_s, laptop_.rate_hz};
                 }
                 microphone->add_to(buffer, laptop_.time_of(static_cast<double>(frame)) - laptop_.input_latency_s,
                                    1 / laptop_.frames_per_s());
+                tail.process(buffer);
                 for (float& sample : buffer) {
                     rumble = kPole * rumble + static_cast<float>(dice.between(-noise, noise));
                     sample = static_cast<float>(laptop_.microphone_gain) * (sample + rumble);

@@ -19,6 +19,7 @@ struct SimulationOptions {
     std::optional<Point> seat_m;
     double self_distance_m = 0.15;
     double noise_db = 40;
+    double reverberation_s = 0;  ///< Of a tail after the six reflections.
     std::optional<double> speaker_gain_db;
     std::optional<int> rate_hz;
     std::optional<double> buffer_s;

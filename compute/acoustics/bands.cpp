@@ -1,0 +1,88 @@
+#include "compute/acoustics/bands.h"
+
+#include <array>
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+namespace tutti::acoustics {
+namespace {
+
+using std::numbers::pi;
+using Pole = std::complex<double>;
+
+struct Biquad {
+    double b0, b1, b2, a1, a2;
+    double first = 0;
+    double second = 0;
+
+    double next(double in) {
+        in += 1e-40;  // or silence would decay into slow denormals
+        const double out = b0 * in + first;
+        first = b1 * in - a1 * out + second;
+        second = b2 * in - a2 * out;
+        return out;
+    }
+};
+
+/// Where a frequency lies before the bilinear transform s = (z − 1) / (z + 1).
+double warped(double hz, int rate_hz) {
+    return std::tan(pi * hz / rate_hz);
+}
+
+/// (`square`·s² + `linear`·s) / (s² + `damping`·s + `stiffness`), by that transform.
+Biquad section(double square, double linear, double damping, double stiffness) {
+    const double scale = 1 / (1 + damping + stiffness);
+    return {scale * (square + linear), -2 * scale * square, scale * (square - linear), 2 * scale * (stiffness - 1),
+            scale * (1 - damping + stiffness)};
+}
+
+template <std::size_t Sections>
+std::vector<double> power_behind(std::array<Biquad, Sections> filter, std::span<const float> signal) {
+    std::vector<double> power(signal.size());
+    for (std::size_t frame = 0; frame < signal.size(); ++frame) {
+        double sample = signal[frame];
+#pragma GCC unroll 4
+        for (Biquad& biquad : filter) {
+            sample = biquad.next(sample);
+        }
+        power[frame] = sample * sample;
+    }
+    return power;
+}
+
+}  // namespace
+
+std::vector<Band> bands_below(int rate_hz, BandWidth width) {
+    constexpr std::array kNames{100,  125,  160,  200,  250,  315,  400,  500,  630,  800,  1000,
+                                1250, 1600, 2000, 2500, 3150, 4000, 5000, 6300, 8000, 10000};
+    const int thirds = width == BandWidth::kOctave ? 3 : 1;
+    std::vector<Band> bands;
+    for (int index = thirds / 2; index < std::ssize(kNames); index += thirds) {
+        const double centre_hz = 1000 * std::exp2((index - 10) / 3.0);
+        const double reach = std::exp2(thirds / 6.0);
+        if (2 * centre_hz * reach < rate_hz) {
+            bands.push_back({1.0 * kNames.at(index), centre_hz / reach, centre_hz * reach});
+        }
+    }
+    return bands;
+}
+
+std::vector<double> band_power(std::span<const float> signal, int rate_hz, const Band& band) {
+    const double width = warped(band.to_hz, rate_hz) - warped(band.from_hz, rate_hz);
+    const double centre_squared = warped(band.to_hz, rate_hz) * warped(band.from_hz, rate_hz);
+    // The low-pass has a real pole, which makes one section, and a complex pair, which makes two.
+    const Pole half = std::polar(width / 2, 2 * pi / 3);
+    const Pole apart = std::sqrt(half * half - centre_squared);
+    const auto around = [width](Pole pole) { return section(0, width, -2 * pole.real(), std::norm(pole)); };
+    return power_behind<3>({section(0, width, width, centre_squared), around(half + apart), around(half - apart)},
+                           signal);
+}
+
+std::vector<double> broadband_power(std::span<const float> signal, int rate_hz) {
+    const double corner = warped(80, rate_hz);
+    const auto pair = [corner](double angle) { return section(1, 0, 2 * std::cos(angle) * corner, corner * corner); };
+    return power_behind<2>({pair(pi / 8), pair(3 * pi / 8)}, signal);
+}
+
+}  // namespace tutti::acoustics

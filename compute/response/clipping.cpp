@@ -1,0 +1,25 @@
+#include "compute/response/clipping.h"
+
+#include "common/dsp/signal.h"
+
+namespace tutti::response {
+
+std::size_t clipped_frames(std::span<const float> samples) {
+    /// Under this, the steps of 16 bits make the crests of a low tone flat too.
+    constexpr float kLowestCeiling = 0.05F;
+    /// Two steps of 16 bits, since the two ceilings differ by one.
+    constexpr float kAlike = 1.5F / 32768;
+    const float peak = samples.empty() ? 0 : std::abs(samples[peak_index(samples)]);
+    std::size_t at_peak = 0;
+    std::size_t in_runs = 0;
+    std::size_t run = 0;
+    for (const float sample : samples) {
+        run = std::abs(sample) > peak - kAlike ? run + 1 : 0;
+        at_peak += run > 0 ? 1 : 0;
+        in_runs += run > 3 ? 1 : 0;
+    }
+    const bool at_full_scale = peak > 0.99F && peak <= 1 && in_runs > 8;
+    return at_full_scale || (peak > kLowestCeiling && at_peak > samples.size() / 25) ? at_peak : 0;
+}
+
+}  // namespace tutti::response

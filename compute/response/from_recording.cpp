@@ -1,0 +1,109 @@
+#include "compute/response/from_recording.h"
+
+#include "common/base/error.h"
+#include "compute/response/arrival.h"
+#include "compute/response/clipping.h"
+
+namespace tutti::response {
+namespace {
+
+/// The least of a response that a recording must hold, and how much of a sweep's fade-in it may lack.
+constexpr double kShortestResponseS = 0.05;
+constexpr double kLatestStartS = 0.02;
+
+Recording loudest_channel(const Take& take) {
+    const auto loudest = std::ranges::max_element(take.channels, {}, [](const auto& one) { return energy(one); });
+    if (loudest->empty() || std::ranges::max(*loudest) - std::ranges::min(*loudest) < 1e-9) {
+        throw Error("silent_recording", "{} is silent. Was the microphone muted, or the wrong input chosen?",
+                    take.name);
+    }
+    return {*loudest, take.rate_hz};
+}
+
+struct Found {
+    double arrival_s = 0;
+    double spare_s = 0;  ///< What the recording holds after the last sweep.
+};
+
+Found find_sweeps(const Excitation& excitation, const Recording& recording, const std::string& name) {
+    const double recorded_s = static_cast<double>(recording.samples.size()) / recording.rate_hz;
+    const double played_s =
+        static_cast<double>((excitation.periods() - 1) * excitation.period_frames + excitation.samples.size()) /
+        excitation.rate_hz;
+    const double least_s = excitation.circular ? -kLatestStartS : kShortestResponseS;
+    if (recorded_s < played_s + least_s) {
+        throw Error("short_recording",
+                    "{} is too short: it lasts {:.2f} s, and the sweeps alone take {:.2f} s. Record until the room has "
+                    "fallen silent.",
+                    name, recorded_s, played_s);
+    }
+    const auto arrival_s = find_arrival_s(excitation, recording);
+    if (!arrival_s) {
+        throw Error("no_sweep",
+                    "The sweep cannot be found in {}. Is this the file that was played, and was it loud enough?", name);
+    }
+    if (*arrival_s < -kLatestStartS) {
+        throw Error("short_recording",
+                    "{} is too short: it begins {:.2f} s after the first sweep did. Start the recorder first.", name,
+                    -*arrival_s);
+    }
+    const double spare_s = recorded_s - *arrival_s - played_s;
+    if (spare_s < least_s) {
+        throw Error("short_recording",
+                    "{} is too short: its sweeps begin at {:.2f} s and take {:.2f} s, but it ends at {:.2f} s. Start "
+                    "the recorder first, and stop it when the room has fallen silent.",
+                    name, *arrival_s, played_s, recorded_s);
+    }
+    return {*arrival_s, spare_s};
+}
+
+void refuse_clipping(const Take& take) {
+    for (std::size_t channel = 0; channel < take.channels.size(); ++channel) {
+        if (const std::size_t frames = clipped_frames(take.channels[channel])) {
+            throw Error("clipped_recording",
+                        "{} is clipped: {} samples of channel {} lie flat against its ceiling. Turn the recorder's "
+                        "gain or the sweep's level down, and record again.",
+                        take.name, frames, channel + 1);
+        }
+    }
+}
+
+}  // namespace
+
+Deconvolved deconvolve(const Excitation& excitation, const Take& take, std::optional<double> ppm) {
+    const Recording loudest = loudest_channel(take);
+    const Found found = find_sweeps(excitation, loudest, take.name);
+    refuse_clipping(take);
+    const Deconvolver deconvolver(excitation);
+    const std::ptrdiff_t arrival = std::llround(std::max(found.arrival_s, 0.0) * take.rate_hz);
+    Placement placement{0, static_cast<double>(arrival) / take.rate_hz, ppm.value_or(0)};
+    const std::optional<double> measured = ppm ? std::nullopt : deconvolver.measured_ppm(loudest, placement);
+    placement.ppm = measured.value_or(placement.ppm);
+
+    Deconvolved result{.start_s = std::max(std::floor(found.arrival_s - 0.1), 0.0),
+                       .ppm = placement.ppm,
+                       .ppm_measured = measured.has_value()};
+    const std::ptrdiff_t delay = arrival - std::llround(result.start_s * take.rate_hz);
+    const double step = excitation.rate_hz * (1 + 1e-6 * placement.ppm) / take.rate_hz;
+    for (const std::vector<float>& channel : take.channels) {
+        Response response = deconvolver.response({channel, take.rate_hz}, placement);
+        double length_s = static_cast<double>(response.samples.size() - response.lead_frames) / excitation.rate_hz;
+        length_s = excitation.circular ? length_s : std::min(length_s, found.spare_s);
+        result.responses.push_back(retimed_response(
+            response.samples, static_cast<double>(response.lead_frames) - static_cast<double>(delay) * step, step,
+            delay + std::llround(length_s * take.rate_hz)));
+        if (channel.data() == loudest.samples.data()) {
+            result.delay_s = static_cast<double>(peak_index(result.responses.back())) / take.rate_hz;
+            result.harmonics = std::move(response.harmonics);
+        }
+    }
+    return result;
+}
+
+std::vector<Trial> judge_take(const LevelTrials& trials, const Take& take, std::optional<double> ppm) {
+    const Recording loudest = loudest_channel(take);
+    const Found found = find_sweeps(trials.falling_pulses(), loudest, take.name);
+    return judge_trials(trials, loudest, {trials.cues().front().start_s, found.arrival_s, ppm.value_or(0)}, !ppm);
+}
+
+}  // namespace tutti::response

@@ -1,0 +1,114 @@
+#include "compute/response/two_tsp.h"
+
+#include "common/base/statistics.h"
+#include "common/dsp/signal.h"
+#include "compute/response/arrival.h"
+#include "compute/response/deconvolver.h"
+#include "compute/response/shift.h"
+
+namespace tutti::response {
+namespace {
+
+constexpr int kFrames = 4096;
+constexpr int kSilence = 2000;
+constexpr int kTrialFrames = kSilence + 4 * kFrames;
+constexpr int kCutFrames = kSilence / 2 + 2 * kFrames;
+
+/// The linear convolution of a cut of the recording with the pulse's inverse.
+std::vector<float> through_inverse(const Sweep& pulse, std::span<const float> cut) {
+    const RealFft fft(4 * kFrames);
+    const Excitation once{.samples = synthesise(pulse), .rate_hz = pulse.rate_hz, .sweep = pulse};
+    RealBuffer lags = filtered(fft, cut, inverse_spectrum(once, fft));
+    std::rotate(lags.begin(), lags.end() - (kFrames - 1), lags.end());
+    return {lags.begin(), lags.begin() + kCutFrames + kFrames - 1};
+}
+
+Trial judge(const LevelTrials& trials, std::size_t number, const Recording& recording, const Placement& placement) {
+    Trial trial{.level_db = trials.levels_db[number]};
+    const auto response_to = [&](bool up) {
+        const auto first = static_cast<double>(number * kTrialFrames + kSilence / 2 + (up ? 2 * kFrames : 0));
+        return through_inverse(trials.pulse(trial.level_db, up), on_players_clock(recording, placement, trials.rate_hz,
+                                                                                  first / trials.rate_hz, kCutFrames));
+    };
+    trial.falling = response_to(false);
+    trial.rising = response_to(true);
+    double difference = 0;
+    for (std::size_t frame = 0; frame < trial.falling.size(); ++frame) {
+        difference += square(trial.falling[frame] - trial.rising[frame]);
+    }
+    constexpr double kFloor = 1e-30;  // so that silence scores as noise does
+    trial.error_db = 10 * std::log10((difference + 2 * kFloor) / (energy(trial.falling) + kFloor));
+    return trial;
+}
+
+}  // namespace
+
+Sweep LevelTrials::pulse(double level_db, bool up) const {
+    return {.signal = Sweep::Signal::kOatsp,
+            .rate_hz = rate_hz,
+            .level_db = level_db,
+            .frames = kFrames,
+            .stretch = kFrames / 4,
+            .up = up};
+}
+
+std::vector<Series::Cue> LevelTrials::cues() const {
+    std::vector<Series::Cue> all;
+    for (std::size_t number = 0; number < levels_db.size(); ++number) {
+        const auto first = static_cast<double>(number * kTrialFrames + kSilence);
+        all.push_back({first / rate_hz, pulse(levels_db[number], false)});
+        all.push_back({(first + 2 * kFrames) / rate_hz, pulse(levels_db[number], true)});
+    }
+    return all;
+}
+
+double LevelTrials::total_s() const {
+    return static_cast<double>(levels_db.size() * kTrialFrames) / rate_hz;
+}
+
+Excitation LevelTrials::falling_pulses() const {
+    const Sweep first = pulse(levels_db.front(), false);
+    return {.samples = synthesise(first),
+            .rate_hz = rate_hz,
+            .period_frames = kTrialFrames,
+            .repeats = static_cast<int>(levels_db.size()),
+            .sweep = first};
+}
+
+LevelTrials published_trials(double loudest_db) {
+    LevelTrials trials;
+    for (int step = 0; step < 10; ++step) {
+        trials.levels_db.push_back(loudest_db - step * kLevelStepDb);
+    }
+    return trials;
+}
+
+std::optional<Placement> placement_by_ear(const LevelTrials& trials, const Recording& recording, double ppm) {
+    const auto arrival_s = find_arrival_s(trials.falling_pulses(), recording);
+    return arrival_s ? std::optional(Placement{trials.cues().front().start_s, *arrival_s, ppm}) : std::nullopt;
+}
+
+std::vector<Trial> judge_trials(const LevelTrials& trials, const Recording& recording, const Placement& placement,
+                                bool own_clocks) {
+    constexpr int kReach = 4;  // 500 ppm
+    std::vector<Trial> judged;
+    for (std::size_t number = 0; number < trials.levels_db.size(); ++number) {
+        Trial trial = judge(trials, number, recording, placement);
+        const double middle_s = (static_cast<double>(number) + 0.5) * kTrialFrames / trials.rate_hz;
+        Placement refined{middle_s, placement.in_recording_s(middle_s), placement.ppm};
+        for (int pass = 0; own_clocks && pass < 3; ++pass) {
+            if (const auto shift = shift_between(trial.falling, trial.rising, trials.rate_hz, kReach)) {
+                refined.ppm -= 1e6 * shift->value / (2 * kFrames);
+                trial = judge(trials, number, recording, refined);
+            }
+        }
+        judged.push_back(std::move(trial));
+    }
+    return judged;
+}
+
+const Trial& best_trial(const std::vector<Trial>& trials) {
+    return *std::ranges::min_element(trials, {}, &Trial::error_db);
+}
+
+}  // namespace tutti::response

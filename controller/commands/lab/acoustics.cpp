@@ -1,0 +1,66 @@
+#include <nlohmann/json.hpp>
+
+#include "common/base/error.h"
+#include "compute/response/clipping.h"
+#include "controller/commands/lab/commands.h"
+#include "controller/lab/figures_output.h"
+#include "controller/lab/sound_files.h"
+
+namespace tutti::commands {
+namespace {
+
+struct AcousticsCall {
+    std::filesystem::path response;
+    std::string bands = "octave";
+    std::string method = "default";
+    std::optional<int> channel;
+    bool csv = false;
+};
+
+void run(const Context& context, const AcousticsCall& call) {
+    if (call.csv && context.json) {
+        throw Error(kUsage, "--csv and --json each choose the output's form. Give one of them.");
+    }
+    const response::Take take = read_take(call.response);
+    const int channel = call.channel.value_or(1);
+    if (channel > std::ssize(take.channels)) {
+        throw Error(kUsage, "--channel is {}, and the channels of {} number {}.", channel, take.name,
+                    take.channels.size());
+    }
+    if (!call.channel && take.channels.size() > 1) {
+        tell(fmt::format("These are the figures of channel 1 of {}. --channel chooses another.", take.channels.size()));
+    }
+    const std::vector<float>& samples = take.channels[channel - 1];
+    const tutti::acoustics::Analysis analysis = tutti::acoustics::analyse(
+        samples, take.rate_hz,
+        {call.bands == "third" ? tutti::acoustics::BandWidth::kThird : tutti::acoustics::BandWidth::kOctave,
+         call.method == "published"});
+
+    Json document = to_json(analysis);
+    document["onset_s"] = to_json(analysis.onset_s);
+    document["warnings"] = Json::array();
+    if (const std::size_t frames = analysis.broadband.range_db ? response::clipped_frames(samples) : 0) {
+        const std::string message = fmt::format(
+            "{} is clipped at {} samples, so its early sound counts for too little. Record it at a lower gain.",
+            take.name, frames);
+        tell(message);
+        document["warnings"].push_back({{"code", "clipped"}, {"message", message}});
+    }
+    context.print(document, call.csv ? figures_csv(analysis) : figures_text(analysis));
+}
+
+}  // namespace
+
+void acoustics(Arguments& arguments, Context& context) {
+    const auto call = std::make_shared<AcousticsCall>();
+    Arguments command = arguments.command("acoustics", "Give an impulse response's reverberation time and clarity",
+                                          [call, &context] { run(context, *call); });
+    command.add("response", call->response, "An impulse response").value_name("FILE").required();
+    command.add("--bands", call->bands, "Octaves, or thirds of an octave").one_of({"octave", "third"});
+    command.add("--channel", call->channel, "Of a file that has several (1)").range(1, 1024);
+    command.add("--method", call->method, "published integrates the noise after the decay too")
+        .one_of({"default", "published"});
+    command.flag("--csv", call->csv, "Print CSV");
+}
+
+}  // namespace tutti::commands

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "common/layout/layout_json.h"
+#include "controller/lab/room_measurement.h"
+
+namespace tutti {
+
+inline constexpr int kMeasurementVersion = 1;
+
+/// The content of `measurement.json`.
+Json to_json(const RoomMeasurement& measurement);
+
+/// A header, and a row for each speaker.
+std::vector<std::vector<std::string>> speaker_rows(const RoomMeasurement& measurement);
+
+/// The room's figures, the speakers and the seats, as tables.
+std::string measurement_text(const RoomMeasurement& measurement);
+
+}  // namespace tutti

@@ -1,0 +1,91 @@
+#include "controller/lab/sound_files.h"
+
+#include <nlohmann/json.hpp>
+
+#include "common/audio/audio_reader.h"
+#include "common/audio/audio_writer.h"
+#include "common/base/error.h"
+#include "common/base/text.h"
+
+namespace tutti {
+namespace {
+
+constexpr int kVersion = 1;
+constexpr std::size_t kPieceFrames = 4096;
+
+}  // namespace
+
+response::Take read_take(const std::filesystem::path& path) {
+    AudioReader reader(path);
+    if (reader.rate_hz() < 1000 || reader.rate_hz() > 768000) {
+        throw Error("unreadable_file", "{} has a rate of {} Hz, which is outside 1 to 768 kHz. Export it again.",
+                    path.string(), reader.rate_hz());
+    }
+    const std::size_t channels = reader.channels();
+    const std::size_t most = std::min(kMaxTakeFrames, kMaxTakeSamples / channels);
+    response::Take take{path.string(), Signals(channels), reader.rate_hz()};
+    std::vector<float> piece(kPieceFrames * channels);
+    while (const std::size_t frames = reader.read(piece)) {  // a header may claim any length, or none
+        if (take.channels.front().size() + frames > most) {
+            throw Error("file_too_large", "{} is longer than {:.0f} s, the limit for its rate and channels. Cut it.",
+                        path.string(), static_cast<double>(most) / take.rate_hz);
+        }
+        for (std::size_t sample = 0; sample < frames * channels; ++sample) {
+            constexpr float kLoudest = 1e12F;  // so that no square of a sum overflows
+            take.channels[sample % channels].push_back(std::clamp(piece[sample], -kLoudest, kLoudest));
+        }
+    }
+    if (take.channels.front().empty()) {
+        throw Error("unreadable_file", "{} holds no sound: it has no frames. Export it again.", path.string());
+    }
+    return take;
+}
+
+void write_signals(const std::filesystem::path& path, const Signals& channels, int rate_hz,
+                   const std::string& comment) {
+    AudioWriter writer(path, rate_hz, static_cast<int>(channels.size()), SampleFormat::kFloat);
+    if (!comment.empty()) {
+        writer.set_comment(comment);
+    }
+    std::vector<float> piece;
+    for (std::size_t first = 0; first < channels.front().size(); first += kPieceFrames) {
+        piece.resize(std::min(kPieceFrames, channels.front().size() - first) * channels.size());
+        for (std::size_t sample = 0; sample < piece.size(); ++sample) {
+            piece[sample] = channels[sample % channels.size()][first + sample / channels.size()];
+        }
+        writer.write(piece);
+    }
+}
+
+std::string describing_comment(const std::string& kind, const Json& fields) {
+    Json description{{"tutti", kind}, {"version", kVersion}};
+    description.update(fields);
+    return description.dump(-1, ' ', true, Json::error_handler_t::replace);
+}
+
+Json description_of(const std::filesystem::path& path, const std::string& kind) {
+    constexpr std::size_t kLongestBytes = 4096;
+    Json description = Json::parse(AudioReader(path).comment().substr(0, kLongestBytes), nullptr, false);
+    if (!description.is_object() || description["tutti"] != kind || !description["version"].is_number()) {
+        return {};
+    }
+    if (description["version"] > kVersion) {
+        throw Error("newer_format", "{} has {} format version {}, and this Tutti reads up to {}. Upgrade Tutti.",
+                    path.string(), kind, description["version"].dump(), kVersion);
+    }
+    return description;
+}
+
+void refuse_overwriting(const std::filesystem::path& input, const std::filesystem::path& output) {
+    if (std::error_code absent; std::filesystem::equivalent(input, output, absent)) {
+        throw Error(kUsage, "{} is an input, and would be overwritten. Choose another name.", output.string());
+    }
+}
+
+void require_extension(const std::filesystem::path& path, const std::string& extension) {
+    if (lower_case(path.extension().string()) != extension) {
+        throw Error(kUsage, "{} would be written as a {} file. Give it that ending.", path.string(), extension);
+    }
+}
+
+}  // namespace tutti

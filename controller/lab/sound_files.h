@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+
+#include "common/layout/layout_json.h"
+#include "compute/response/from_recording.h"
+
+namespace tutti {
+
+/// What a file that is read whole may hold: 11 minutes at 48 kHz, and twice that in all channels together.
+inline constexpr std::size_t kMaxTakeFrames = std::size_t{1} << 25U;
+inline constexpr std::size_t kMaxTakeSamples = std::size_t{1} << 26U;
+
+/// A whole sound file. Throws `unreadable_file` or `file_too_large`.
+response::Take read_take(const std::filesystem::path& path);
+
+/// A float WAV file. Throws `unwritable_file`.
+void write_signals(const std::filesystem::path& path, const Signals& channels, int rate_hz,
+                   const std::string& comment = "");
+
+/// The comment in which a sound file of ours says what it is: `fields`, with their kind and the format's version.
+std::string describing_comment(const std::string& kind, const Json& fields);
+/// Those fields, or null if the file has no comment of that kind. Throws `newer_format`.
+Json description_of(const std::filesystem::path& path, const std::string& kind);
+
+/// Throws `usage` if writing `output` would destroy `input`.
+void refuse_overwriting(const std::filesystem::path& input, const std::filesystem::path& output);
+/// Throws `usage` unless the name ends in `extension`, in any letter case.
+void require_extension(const std::filesystem::path& path, const std::string& extension);
+
+}  // namespace tutti

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <variant>
+
+#include "common/layout/layout_json.h"
+#include "compute/response/deconvolver.h"
+#include "compute/response/two_tsp.h"
+
+/// A sweep file is a mono WAV that says in its comment how it was made.
+namespace tutti {
+
+/// `exponential`, `oatsp` and `atsp`, in the order of `Sweep::Signal`.
+const std::vector<std::string>& signal_names();
+
+Json to_json(const response::Series& series);
+Json to_json(const std::vector<response::Harmonic>& harmonics);
+
+void write_sweep_file(const std::filesystem::path& path, const response::Series& series);
+void write_sweep_file(const std::filesystem::path& path, const response::LevelTrials& trials);
+
+/// A file of another make counts as one signal that was played once, with a response `length_s` long.
+/// Throws `bad_sweep`, or what reading a sound file does.
+std::variant<response::Excitation, response::LevelTrials> read_sweep_file(const std::filesystem::path& path,
+                                                                          double length_s);
+
+}  // namespace tutti

@@ -181,11 +181,22 @@ HostClock clock_of(const Flags& flags) {
     return flags.simulated() ? simulated_host_clock(simulation_of(flags)) : HostClock();
 }
 
+/// For the files that a node makes while it runs. The state folder of an enrolled machine is root's, so there they go
+/// to the unit's or the user's runtime folder. Empty if there is none.
+std::filesystem::path working_folder(const Flags& flags) {
+    for (const auto& folder : {flags.state_dir, path_variable("RUNTIME_DIRECTORY"), path_variable("XDG_RUNTIME_DIR")}) {
+        if (::access(folder.c_str(), W_OK) == 0) {
+            return folder;
+        }
+    }
+    return {};
+}
+
 /// False if a signal came first. Simulated nodes of different names may share a folder.
 Descriptor take_turn(RealLoop& loop, const Flags& flags) {
     for (bool told = false; !loop.interrupted(); loop.run_for(250ms)) {
         if (!flags.wait || !another_user_is_in_front()) {
-            if (Descriptor lock = StateFolder(flags.state_dir).try_lock(flags.simulated())) {
+            if (Descriptor lock = StateFolder(flags.state_dir).try_lock(flags.simulated() && !flags.relay.set_up)) {
                 return lock;
             }
         }
@@ -213,11 +224,15 @@ void serve(const Flags& flags) {
     if (!turn) {
         return;
     }
-    const Descriptor name = flags.simulated() ? lock_file(flags.state_dir / (flags.name + ".lock")) : Descriptor();
+    const std::filesystem::path working = working_folder(flags);
+    const Descriptor name =
+        flags.simulated() && !working.empty() ? lock_file(working / (flags.name + ".lock")) : Descriptor();
 
     Laptop laptop(flags);
     Node node(loop, *dialer, hello_of(flags, token), laptop.card(), flags.record_limit_s, laptop.surroundings());
-    node.count_recordings_in(flags.state_dir / (flags.name + ".recorded"));
+    if (!working.empty()) {
+        node.count_recordings_in(working / (flags.name + ".recorded"));
+    }
     if (flags.allow_listen) {
         node.allow_listening();
     }

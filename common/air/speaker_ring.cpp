@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <cstring>
 
 #include <fcntl.h>
 #include <sys/mman.h>
@@ -90,6 +91,16 @@ bool SpeakerRing::read(std::int64_t first, std::span<float> out) const {
     const std::int64_t from = std::max<std::int64_t>({first, written - kFrames + kBeingWritten, 0});
     const std::int64_t until = std::min(first + std::ssize(out), written);
     std::int64_t frame = from;
+    // Most speakers are silent, and each microphone reads each of them by seven paths, so silence is passed in blocks.
+    static constexpr std::array<float, 256> kSilence{};
+    while (frame < until) {
+        const std::int64_t count = std::min({until - frame, kFrames - frame % kFrames, std::ssize(kSilence)});
+        // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): the loop below passes what is only -0
+        if (std::memcmp(&shared_->samples[frame % kFrames], kSilence.data(), count * sizeof(float)) != 0) {
+            break;
+        }
+        frame += count;
+    }
     while (frame < until && shared_->samples[frame % kFrames] == 0) {
         ++frame;
     }

@@ -44,7 +44,7 @@ void fill(LocalRoom& room, RelayClient& relay, const Classroom& classroom, int s
     room.start_worker();
     for (const auto& [name, seat_m] : classroom.desks) {
         room.start_node(name, {"--seat", point_text(seat_m), "--room-size", point_text(classroom.walls.size_m),
-                               "--seed", std::to_string(seed)});
+                               "--seed", std::to_string(seed), "--allow-listen"});
     }
     const auto all_there = [&](const v1::RoomState& state) {
         room.check_running();

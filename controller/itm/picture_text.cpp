@@ -12,7 +12,7 @@ namespace tutti::itm {
 namespace {
 
 /// From nothing to the loudest: of a terminal's 256 colours, and as plain characters.
-constexpr std::array kColours{16, 17, 54, 90, 126, 162, 203, 209, 221, 229};
+constexpr std::array kColours{16, 234, 17, 53, 90, 126, 167, 209, 221, 230};
 constexpr std::string_view kCharacters = " .:-=+*#%@";
 constexpr int kSteps = kColours.size() - 1;
 constexpr const char* kPlain = "\x1b[0m";

@@ -14,6 +14,7 @@ interface NodeRow {
     id: string;
     label: string | null;
     state: string;
+    listeners: number;
     position_m: Position;
 }
 interface SourceRow {
@@ -221,6 +222,20 @@ suite('The demo room', () => {
         await page.getByRole('tab', { name: 'Laptops' }).click();
         await page.getByRole('tabpanel').getByText(markup).waitFor();
         assert.equal(await page.locator('main img').count(), 0);
+    });
+
+    test('draws what a laptop hears, which is marked as heard only while its picture can be seen', async () => {
+        const listeners = async () => (await nodes()).map(node => node.listeners);
+        await page.getByRole('tab', { name: 'Listen' }).click();
+        await page.getByRole('switch', { name: 'desk03' }).check();
+        const picture = page.getByRole('img', { name: 'What desk03 hears' });
+        const shades = () =>
+            picture.evaluate((canvas: HTMLCanvasElement) => new Set(canvas.getContext('2d')?.getImageData(0, 0, 100, 60).data).size);
+        await eventually(async () => assert.ok((await shades()) > 10));
+        assert.deepEqual(await listeners(), [0, 0, 1, 0, 0, 0]);
+        assert.deepEqual(await violations(page), []);
+        await page.getByRole('tab', { name: 'Room' }).click();
+        await eventually(async () => assert.deepEqual(await listeners(), [0, 0, 0, 0, 0, 0]));
     });
 
     test('saves an export', async () => {

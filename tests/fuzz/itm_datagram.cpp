@@ -1,16 +1,14 @@
-#include <cstdlib>
-
 #include "common/itm/big_endian.h"
 #include "controller/itm/published.h"
 #include "controller/itm/widener.h"
+#include "tests/fuzz/fuzzing.h"
 
 /// The input is one datagram, and also a series of them, each behind its band, its wait and its size.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     using namespace tutti;
-    std::string_view bytes(reinterpret_cast<const char*>(data), size);
-    if (const auto packet = itm::from_datagram(bytes, 0);
-        packet && itm::from_datagram(itm::to_datagram(*packet), 0) != packet) {
-        std::abort();
+    std::string_view bytes = as_text(data, size);
+    if (const auto packet = itm::from_datagram(bytes, 0)) {
+        must_hold(itm::from_datagram(itm::to_datagram(*packet), 0) == packet);
     }
 
     // Whatever the server passes on, a client must take, unchanged and in order.
@@ -25,9 +23,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         bytes.remove_prefix(datagram.size());
         if (const auto packet = widener.receive(datagram, band, now)) {
             client.feed(itm::to_record(*packet));
-            if (client.next() != packet || !order.admit(*packet)) {
-                std::abort();
-            }
+            must_hold(client.next() == packet && order.admit(*packet));
         }
     }
     return 0;

@@ -1,13 +1,12 @@
-#include <cstdlib>
 #include <sstream>
 
 #include <boost/crc.hpp>
 
-#include "common/base/error.h"
 #include "common/itm/big_endian.h"
 #include "common/itm/packed.h"
 #include "controller/itm/file.h"
 #include "controller/itm/picture.h"
+#include "tests/fuzz/fuzzing.h"
 
 namespace tutti::itm {
 namespace {
@@ -58,9 +57,7 @@ void read(const std::string& bytes) {
         decoder->read(samples);
     }
     for (const float sample : samples) {
-        if (!std::isfinite(sample)) {
-            std::abort();
-        }
+        must_hold(std::isfinite(sample));
     }
 }
 
@@ -68,11 +65,8 @@ void read(const std::string& bytes) {
 }  // namespace tutti::itm
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-    const std::string bytes(reinterpret_cast<const char*>(data), size);
+    const std::string bytes(tutti::as_text(data, size));
     tutti::itm::read(tutti::itm::sealed(bytes));
-    try {
-        tutti::itm::read(bytes);
-    } catch (const tutti::Error&) {
-    }
+    tutti::may_refuse([&bytes] { tutti::itm::read(bytes); });
     return 0;
 }

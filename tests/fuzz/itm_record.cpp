@@ -1,19 +1,17 @@
-#include <cstdlib>
-
-#include "common/base/error.h"
 #include "controller/itm/picture.h"
 #include "controller/itm/published.h"
 #include "controller/itm/sequence.h"
+#include "tests/fuzz/fuzzing.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     using namespace tutti;
-    const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+    const std::string_view bytes = as_text(data, size);
     itm::RecordReader reader;
     itm::Sequence order;
     itm::RecentSound sound;
     itm::Ticks end = 0;
     std::string again;
-    try {
+    may_refuse([&] {
         for (std::size_t first = 0; first < size; first += 17) {
             reader.feed(bytes.substr(first, 17));
             while (const auto packet = reader.next()) {
@@ -24,10 +22,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
                 }
             }
         }
-    } catch (const Error&) {
-    }
-    if (!bytes.starts_with(again) || sound.picture(10, end, 40, 20).top_db(-100) > 10) {
-        std::abort();
-    }
+    });
+    must_hold(bytes.starts_with(again) && sound.picture(10, end, 40, 20).top_db(-100) <= 10);
     return 0;
 }

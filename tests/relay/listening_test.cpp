@@ -260,7 +260,7 @@ TEST_F(LiveRoom, AClosedNodeSendsOnlyRoundsAndOnlyUpToItsCapWhateverTheRelayAsks
 
 // The sample has 150 s at host time 900 s, and 100 s at 5000 s, which must be from before the machine restarted.
 TEST_F(LiveRoom, TheAllowanceOpensTheSampleOfRelease020) {
-    std::filesystem::copy_file(TUTTI_RECORDED_SAMPLE, state.path() / "a");
+    std::filesystem::copy_file(TUTTI_FORMATS "/0.2.0/desk01.recorded", state.path() / "a");
     RecordingAllowance allowance(200);
     allowance.keep_in(room.loop, state.path() / "a");
     EXPECT_THAT(error_of([&] { allowance.spend(room.loop.now(), 51); }), testing::StartsWith("recording_refused"));

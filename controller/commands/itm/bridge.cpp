@@ -17,7 +17,7 @@ namespace tutti::commands {
 namespace {
 
 constexpr const char* kLoopback = "127.0.0.1";
-constexpr int kTcpPort = 4819;
+constexpr int kTcpPort = 4830;
 constexpr int kUdpPort = 4820;
 constexpr int kHighestPort = 65535;
 

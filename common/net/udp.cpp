@@ -43,18 +43,20 @@ struct UdpReceiver::Parts : std::enable_shared_from_this<Parts> {
     Parts(Loop& loop, OnDatagram handler) : socket(loop.context()), on_datagram(std::move(handler)) {}
 
     void receive() {
-        socket.async_receive(asio::buffer(buffer), [self = shared_from_this()](ErrorCode error, std::size_t count) {
-            if (!error && self->socket.is_open()) {
-                self->on_datagram({self->buffer.data(), count});
-            }
-            if (self->socket.is_open()) {
-                self->receive();
-            }
-        });
+        socket.async_receive_from(asio::buffer(buffer), sender,
+                                  [self = shared_from_this()](ErrorCode error, std::size_t count) {
+                                      if (!error && self->socket.is_open()) {
+                                          self->on_datagram({self->buffer.data(), count});
+                                      }
+                                      if (self->socket.is_open()) {
+                                          self->receive();
+                                      }
+                                  });
     }
 
     udp::socket socket;
     OnDatagram on_datagram;
+    udp::endpoint sender;
     std::array<char, 64 << 10> buffer{};
 };
 
@@ -72,7 +74,14 @@ UdpReceiver::UdpReceiver(Loop& loop, const Address& address, std::string_view fl
         throw Error("cannot_listen", "Cannot listen on UDP {}: {}. Stop what uses it, or choose another {}.",
                     address.text(), error.message(), flag);
     }
+    parts_->socket.non_blocking(true, error);
     parts_->receive();
+}
+
+void UdpReceiver::reply(std::string_view datagram, std::uint16_t port) const {
+    const udp::endpoint& sender = parts_->sender;
+    ErrorCode ignored;
+    parts_->socket.send_to(asio::buffer(datagram), {sender.address(), port != 0 ? port : sender.port()}, 0, ignored);
 }
 
 UdpReceiver::~UdpReceiver() {

@@ -19,6 +19,10 @@ public:
     UdpReceiver& operator=(const UdpReceiver&) = delete;
     ~UdpReceiver();
 
+    /// From within `on_datagram`: sends to that port on the sender's machine, or with 0 to the port that it sent from.
+    /// It never waits.
+    void reply(std::string_view datagram, std::uint16_t port) const;
+
     /// With the port that the system chose, if 0 was asked for.
     [[nodiscard]] Address address() const;
 

@@ -1,12 +1,12 @@
 #include <nlohmann/json.hpp>
 
 #include "common/discovery/interfaces.h"
+#include "common/net/udp.h"
 #include "controller/client/relay_client.h"
 #include "controller/commands/following.h"
 #include "controller/commands/stage/commands.h"
 #include "controller/console/server/link.h"
 #include "controller/osc/adm_receiver.h"
-#include "controller/osc/udp_port.h"
 
 namespace tutti::commands {
 namespace {
@@ -32,12 +32,10 @@ void run(const Context& context, const OscCall& call) {
     wait_for_link(loop, follower);
     tell_of_link(follower);
     AdmReceiver receiver(follower, call.reach_m, tell);
-    const UdpPort port(loop, wanted, call.reply_port, [&receiver](std::string_view packet) {
-        std::vector<std::string> replies;
+    const UdpReceiver port(loop, wanted, "--listen", [&](std::string_view packet) {
         for (const OscMessage& answer : receiver.receive(packet)) {
-            replies.push_back(encode_osc(answer));
+            port.reply(encode_osc(answer), call.reply_port);
         }
-        return replies;
     });
     if (!is_loopback(port.address().host)) {
         tell("OSC has no password: anyone who can reach this port can move the room's sources and turn them up.");

@@ -1,0 +1,82 @@
+#include <gmock/gmock.h>
+#include <rapidcheck/gtest.h>
+
+#include "controller/console/audience/cue_limiter.h"
+#include "controller/console/server/http.h"
+#include "controller/console/server/link.h"
+#include "tests/support/errors.h"
+
+namespace tutti {
+namespace {
+
+using testing::ElementsAre;
+using testing::StartsWith;
+
+TEST(CueLimiter, SaysHowLongToWaitAndDoesNotCountARefusal) {
+    CueLimiter limiter;
+    EXPECT_EQ(limiter.admit(HostTime(0s), "a", "phone"), 0s);
+    EXPECT_EQ(limiter.admit(HostTime(4s), "a", "other phone"), 6s);
+    EXPECT_EQ(limiter.admit(HostTime(4s), "b", "phone"), 0s);
+    EXPECT_EQ(limiter.admit(HostTime(5s), "c", "phone"), 0s);
+    EXPECT_EQ(limiter.admit(HostTime(9s), "d", "phone"), 1s);
+    EXPECT_EQ(limiter.admit(HostTime(10s), "a", "phone"), 0s);
+}
+
+RC_GTEST_PROP(CueLimiter, NoWindowEverHoldsMoreThanItsLimits, ()) {
+    CueLimiter limiter;
+    std::map<std::string, std::vector<HostTime>> sounded;
+    HostTime now;
+    for (int press = 0; press < 100; ++press) {
+        now += std::chrono::milliseconds(*rc::gen::inRange(0, 900));
+        const std::string seat = "seat" + std::to_string(*rc::gen::inRange(0, 40));
+        const std::string sender = "from" + std::to_string(*rc::gen::inRange(0, 6));
+        if (limiter.admit(now, seat, sender) > 0s) {
+            continue;
+        }
+        for (const auto& [key, most] : std::map<std::string, int>{{seat, 1}, {sender, 3}, {"room", 8}}) {
+            sounded[key].push_back(now);
+            RC_ASSERT(std::ranges::count_if(sounded[key], [now](HostTime at) { return now - at < 10s; }) <= most);
+        }
+    }
+}
+
+TEST(Http, DecodesEachSegmentByItself) {
+    HttpRequest request;
+    request.set_target("/nodes/a%2Fb%20%C3%AB/?secret=1%3D&flag");
+    EXPECT_THAT(request.path, ElementsAre("nodes", "a/b ë"));
+    EXPECT_EQ(request.parameter("secret"), "1=");
+    for (const char* target : {"/%", "/%4", "/%zz", "/?a=%"}) {
+        EXPECT_THAT(error_of([target] { HttpRequest().set_target(target); }), StartsWith("bad_request"));
+    }
+}
+
+TEST(Http, TakesOnlyItsOwnNamesAndItsOwnPages) {
+    const auto host = [](const char* name) { return error_of([name] { check_host({.host = name}, {"Lab", ""}); }); };
+    for (const char* name : {"127.0.0.1:4818", "[::1]:4818", "localhost", "192.0.2.7:80", "LAB:4818"}) {
+        EXPECT_EQ(host(name), "no error") << name;
+    }
+    for (const char* name :
+         {"", ":4818", "other.example:4818", "127.0.0.1.example", "lab.example", "localhost.example"}) {
+        EXPECT_THAT(host(name), StartsWith("wrong_host")) << name;
+    }
+    const auto origin = [](const char* page) {
+        return error_of([page] { check_origin({.host = "lab:1", .origin = page}); });
+    };
+    EXPECT_EQ(origin(""), "no error");
+    EXPECT_EQ(origin("http://lab:1"), "no error");
+    for (const char* page : {"null", "http://lab:2", "http://lab", "http://lab:1.example"}) {
+        EXPECT_THAT(origin(page), StartsWith("wrong_origin")) << page;
+    }
+}
+
+TEST(Listener, APortAloneStaysOnLoopback) {
+    const auto read = [](const char* text) { return parse_listener(text, {"127.0.0.1", 4818}).text(); };
+    EXPECT_EQ(read("8080"), "127.0.0.1:8080");
+    EXPECT_EQ(read(":8080"), ":8080");
+    EXPECT_EQ(read("0.0.0.0"), "0.0.0.0:4818");
+    EXPECT_EQ(read("[::1]"), "[::1]:4818");
+    EXPECT_THAT(error_of([&] { read("70000"); }), StartsWith("usage"));
+}
+
+}  // namespace
+}  // namespace tutti

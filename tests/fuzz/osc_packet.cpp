@@ -1,0 +1,22 @@
+#include "controller/osc/osc_packet.h"
+
+#include <cstdlib>
+
+#include "common/base/error.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    using namespace tutti;
+    std::vector<OscMessage> messages;
+    try {
+        messages = decode_osc({reinterpret_cast<const char*>(data), size});
+    } catch (const Error&) {
+    }
+    for (OscMessage& message : messages) {
+        static_cast<void>(osc_matches(message.address.substr(1), "azim"));
+        message.arguments.clear();
+        if (decode_osc(encode_osc(message)) != std::vector{message}) {
+            std::abort();
+        }
+    }
+    return 0;
+}

@@ -185,7 +185,17 @@ void listen_to_nodes(benchmark::State& state) {
             }
         };
     }
+    const auto gaps = [&clients] {
+        double sum = 0;
+        for (const Listener& client : clients) {
+            for (const auto& [node, ear] : client.ears()) {
+                sum += static_cast<double>(ear.sequence.counts.gaps);
+            }
+        }
+        return sum;
+    };
     loop.run_for(3s);
+    const double gaps_before = gaps();
     delays_ms.clear();
     delays_ms.reserve(std::size_t{1} << 22);
     bytes = 0;
@@ -194,15 +204,13 @@ void listen_to_nodes(benchmark::State& state) {
         loop.run_for(from_seconds(kSeconds));
     }
     double feeds = 0;
-    double gaps = 0;
     for (const Listener& client : clients) {
         for (const auto& [node, ear] : client.ears()) {
             feeds += client.level_db(node) ? 1 : 0;
-            gaps += static_cast<double>(ear.sequence.counts.gaps);
         }
     }
     state.counters["feeds"] = feeds;
-    state.counters["gaps"] = gaps;
+    state.counters["gaps"] = gaps() - gaps_before;
     state.counters["kB_per_s_each"] = bytes / kSeconds / feeds / 1000;
     state.counters["median_ms"] = median(delays_ms);
     state.counters["p99_ms"] = quantile(delays_ms, 0.99);

@@ -290,8 +290,9 @@ void resume_node(const Flags& flags) {
 
 int main(int argc, char** argv) {
     using namespace tutti;
-    Flags flags;
+    bool json = false;
     const auto body = [&] {
+        Flags flags;
         Arguments arguments("tutti-node", "Makes this machine one speaker and one microphone of a room.");
         declare(arguments, flags);
         void (*job)(const Flags&) = nullptr;
@@ -305,6 +306,7 @@ int main(int argc, char** argv) {
         if (!start_daemon(arguments, "tutti-node", argc, argv)) {
             return;
         }
+        json = flags.json;
         if (job != nullptr) {
             job(flags);
         } else if (flags.list_devices) {
@@ -313,8 +315,8 @@ int main(int argc, char** argv) {
             flags.self_test ? self_test(flags) : serve(flags);
         }
     };
-    return run_program("tutti-node", body, [&flags](const Error& error) {
-        if (flags.json && error.code() != kSelfTestFailed) {  // which has printed its one document
+    return run_program("tutti-node", body, [&json](const Error& error) {
+        if (json && error.code() != kSelfTestFailed) {  // which has printed its one document
             std::cout << failure_json(error);
         }
     });

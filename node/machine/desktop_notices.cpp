@@ -1,7 +1,7 @@
 #include "node/machine/desktop_notices.h"
 
-#include <cstring>
 #include <list>
+#include <utility>
 
 #include <systemd/sd-bus.h>
 
@@ -21,6 +21,18 @@ constexpr const char* kPath = "/org/freedesktop/Notifications";
 constexpr auto kShortestShowing = 5s;
 constexpr auto kRetryPeriod = 2s;
 constexpr std::uint64_t kCallTimeUs = 3'000'000;
+
+/// The length of the non-character that valid UTF-8 begins with, or 0. They are U+FDD0 to U+FDEF, and each plane's last
+/// two.
+std::size_t non_character_bytes(std::string_view text) {
+    const auto byte = [text](std::size_t at) { return at < text.size() ? static_cast<std::uint8_t>(text[at]) : 0; };
+    if (byte(0) >= 0xF0) {
+        return (byte(1) & 0x0F) == 0x0F && byte(2) == 0xBF && byte(3) >= 0xBE ? 4 : 0;
+    }
+    const bool last_of_plane = byte(1) == 0xBF && byte(2) >= 0xBE;
+    const bool reserved = byte(1) == 0xB7 && byte(2) >= 0x90 && byte(2) <= 0xAF;
+    return byte(0) == 0xEF && (last_of_plane || reserved) ? 3 : 0;
+}
 
 /// The one notice on the desktop.
 class Popup {
@@ -130,25 +142,20 @@ std::shared_ptr<void> DesktopNotices::show(const std::string& text) {
     return holder;
 }
 
-// The bus refuses a whole message for one of Unicode's non-characters, so a name with one could hide the notice.
-// They all end in one of these pairs of bytes, or lie from U+FDD0 to U+FDEF.
+// The bus refuses a whole message for one non-character, so a name with one could hide the notice.
 std::string notice_markup(const std::string& text) {
     const std::string plain = printable(text);
-    const auto byte = [&plain](std::size_t at) { return at < plain.size() ? static_cast<std::uint8_t>(plain[at]) : 0; };
     std::string markup;
     for (std::size_t at = 0; at < plain.size(); ++at) {
-        const std::size_t length = byte(at) >= 0xF0 ? 4 : byte(at) == 0xEF ? 3 : 0;
-        const bool last_of_plane = length > 0 && byte(at + length - 2) == 0xBF && byte(at + length - 1) >= 0xBE;
-        const bool reserved = length == 3 && byte(at + 1) == 0xB7 && byte(at + 2) >= 0x90 && byte(at + 2) <= 0xAF;
-        if (last_of_plane || reserved) {
+        if (const std::size_t length = non_character_bytes(std::string_view(plain).substr(at)); length > 0) {
             markup += '?';
             at += length - 1;
+        } else if (plain[at] == '&') {
+            markup += "&amp;";
+        } else if (plain[at] == '<' || plain[at] == '>') {
+            markup += plain[at] == '<' ? "&lt;" : "&gt;";
         } else {
-            const char letter = plain[at];
-            markup += letter == '<'   ? "&lt;"
-                      : letter == '>' ? "&gt;"
-                      : letter == '&' ? "&amp;"
-                                      : std::string(1, letter);
+            markup += plain[at];
         }
     }
     return markup;

@@ -1,5 +1,7 @@
 #include "node/machine/pulse_mixer.h"
 
+#include <chrono>
+#include <set>
 #include <utility>
 
 #include <pulse/pulseaudio.h>
@@ -17,6 +19,7 @@ constexpr int kStepUs = 100'000;
 
 /// One direction: our stream, and the device that it is on.
 struct Side {
+    std::set<std::uint32_t> own_clients;
     int channel = 0;
     std::optional<std::uint32_t> device;
     pa_volume_t stream_volume = PA_VOLUME_NORM;
@@ -33,11 +36,18 @@ pa_volume_t volume_of(const pa_cvolume& volume, int channel) {
     return volume.values[channel < volume.channels ? channel : 0];
 }
 
-template <typename Info, std::uint32_t Info::*kDevice>
-void on_stream(pa_context* /*context*/, const Info* info, int /*end*/, void* data) {
+// Under PipeWire's own ALSA plugin, only the client names its process, and not the stream.
+void on_client(pa_context* /*context*/, const pa_client_info* info, int /*end*/, void* own_clients) {
     if (info != nullptr &&
         text(pa_proplist_gets(info->proplist, PA_PROP_APPLICATION_PROCESS_ID)) == std::to_string(::getpid())) {
-        Side& side = *static_cast<Side*>(data);
+        static_cast<std::set<std::uint32_t>*>(own_clients)->insert(info->index);
+    }
+}
+
+template <typename Info, std::uint32_t Info::*kDevice>
+void on_stream(pa_context* /*context*/, const Info* info, int /*end*/, void* data) {
+    Side& side = *static_cast<Side*>(data);
+    if (info != nullptr && side.own_clients.contains(info->client)) {
         side.device = info->*kDevice;
         side.stream_volume = info->has_volume != 0 ? volume_of(info->volume, side.channel) : PA_VOLUME_NORM;
         side.stream_muted = info->mute != 0;
@@ -136,8 +146,11 @@ std::optional<v1::SystemStatus> PulseMixer::ask() {
     constexpr auto kOnSink = on_device<pa_sink_info, PA_SINK_DECIBEL_VOLUME, PA_SINK_FLAT_VOLUME>;
     constexpr auto kOnSource = on_device<pa_source_info, PA_SOURCE_DECIBEL_VOLUME, PA_SOURCE_FLAT_VOLUME>;
     pa_context* context = context_.get();
-    Side out{channel_};
     Side in;
+    if (!finish(pa_context_get_client_info_list(context, on_client, &in.own_clients))) {
+        return std::nullopt;
+    }
+    Side out{in.own_clients, channel_};
     const bool answered = finish(pa_context_get_sink_input_info_list(context, kOnOutput, &out)) &&
                           finish(pa_context_get_source_output_info_list(context, kOnInput, &in)) &&
                           finish(out.device.value_or(PA_INVALID_INDEX) != PA_INVALID_INDEX

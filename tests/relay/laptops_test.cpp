@@ -178,7 +178,7 @@ protected:
             laptop.surroundings.system = [&system] { return system; };
             laptop.surroundings.paused = [this, id] { return paused == id; };
             laptop.surroundings.notice = [this](const std::string& text) {
-                const auto shown = std::make_shared<std::string>(text);
+                auto shown = std::make_shared<std::string>(text);
                 notice = shown;
                 return shown;
             };

@@ -141,7 +141,7 @@ protected:
         while (sd_bus_open_user(&bus_) < 0 && !daemon_->wait(10ms)) {
         }
     }
-    ~Desktop() override { sd_bus_close_unref(bus_); }
+    void TearDown() override { sd_bus_close_unref(bus_); }
 
     void log_in() { ASSERT_GE(sd_bus_request_name(bus_, "org.freedesktop.Notifications", 0), 0); }
 

@@ -285,39 +285,41 @@ void resume_node(const Flags& flags) {
     std::cout << "This laptop takes part in the room again.\n";
 }
 
+void run(int argc, char** argv, bool& json) {
+    Flags flags;
+    Arguments arguments("tutti-node", "Makes this machine one speaker and one microphone of a room.");
+    declare(arguments, flags);
+    void (*job)(const Flags&) = nullptr;
+    arguments
+        .command("pause", "Take this laptop out of the room, and close its microphone", [&job] { job = pause_node; })
+        .add("--for", flags.pause_s, "Come back by itself after so long")
+        .value_name("SECONDS")
+        .range(1, 1e8);
+    arguments.command("resume", "Bring it back", [&job] { job = resume_node; });
+    if (!start_daemon(arguments, "tutti-node", argc, argv)) {
+        return;
+    }
+    json = flags.json;
+    if (job != nullptr) {
+        job(flags);
+    } else if (flags.list_devices) {
+        list_devices();
+    } else {
+        flags.self_test ? self_test(flags) : serve(flags);
+    }
+}
+
 }  // namespace
 }  // namespace tutti
 
 int main(int argc, char** argv) {
     using namespace tutti;
     bool json = false;
-    const auto body = [&] {
-        Flags flags;
-        Arguments arguments("tutti-node", "Makes this machine one speaker and one microphone of a room.");
-        declare(arguments, flags);
-        void (*job)(const Flags&) = nullptr;
-        arguments
-            .command("pause", "Take this laptop out of the room, and close its microphone",
-                     [&job] { job = pause_node; })
-            .add("--for", flags.pause_s, "Come back by itself after so long")
-            .value_name("SECONDS")
-            .range(1, 1e8);
-        arguments.command("resume", "Bring it back", [&job] { job = resume_node; });
-        if (!start_daemon(arguments, "tutti-node", argc, argv)) {
-            return;
-        }
-        json = flags.json;
-        if (job != nullptr) {
-            job(flags);
-        } else if (flags.list_devices) {
-            list_devices();
-        } else {
-            flags.self_test ? self_test(flags) : serve(flags);
-        }
-    };
-    return run_program("tutti-node", body, [&json](const Error& error) {
-        if (json && error.code() != kSelfTestFailed) {  // which has printed its one document
-            std::cout << failure_json(error);
-        }
-    });
+    return run_program(
+        "tutti-node", [&] { run(argc, argv, json); },
+        [&json](const Error& error) {
+            if (json && error.code() != kSelfTestFailed) {  // which has printed its one document
+                std::cout << failure_json(error);
+            }
+        });
 }

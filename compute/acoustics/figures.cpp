@@ -32,6 +32,17 @@ std::string reason_for(const Figures& figures, double range_db) {
     return whole ? "" : "The response has too little after its direct sound to lay a line along.";
 }
 
+/// A band's filter rings for about 6 / bandwidth by itself, which would pass for the room in a dry response.
+void distrust_ringing(Figures& figures, const Band& band) {
+    const double shortest_s = 8 / (band.to_hz - band.from_hz);
+    for (std::optional<double>* time_s : {&figures.t20_s, &figures.t30_s}) {
+        if (time_s->value_or(shortest_s) < shortest_s) {
+            time_s->reset();
+            figures.reason = "The decay is too short: it is hardly slower than the band's own filter rings.";
+        }
+    }
+}
+
 Figures figures_of(std::span<const double> power, int rate_hz, double hz, bool published) {
     Figures figures{.hz = hz};
     Decay cut(power, rate_hz);
@@ -80,6 +91,7 @@ Analysis analyse(std::span<const float> response, int rate_hz, const Options& op
     for (const Band& band : bands_below(rate_hz, options.width)) {
         const std::vector<double> within = band_power(response, rate_hz, band);
         analysis.bands.push_back(figures_of(std::span(within).subspan(onset), rate_hz, band.hz, options.published));
+        distrust_ringing(analysis.bands.back(), band);
     }
     return analysis;
 }

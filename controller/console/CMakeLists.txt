@@ -27,6 +27,7 @@ tutti_library(tutti_console
             features/audience.cpp
             features/layout.cpp
             features/listening.cpp
+            features/measurement.cpp
             features/nodes.cpp
             features/sounds.cpp
             features/sources.cpp
@@ -34,6 +35,7 @@ tutti_library(tutti_console
           tutti_events
           tutti_export
           tutti_listener
+          tutti_lab
           tutti_orient
           tutti_playback
           tutti_sound_origin

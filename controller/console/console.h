@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "common/cli/daemon.h"
 #include "controller/console/api_call.h"
 #include "controller/console/sound_library.h"
 #include "controller/events/room_events.h"
@@ -18,6 +19,7 @@ struct ConsoleOptions {
     std::filesystem::path sounds;
     bool hold_rounds = false;
     std::string join_command;  ///< What the page suggests while it waits for nodes.
+    RelayFlags relay;          ///< For a job that opens a link of its own.
 };
 
 /// The operator's site: the page, the routes below /api/v1, and the events. The routes come from the features that

@@ -129,7 +129,7 @@ Plant ListeningPoints::measure_plant(std::size_t frames) {
 }
 
 crosstalk::Scorer ListeningPoints::hear(const FilterMatrix& filters, std::size_t plant_frames) {
-    const crosstalk::Probe probe({.level_db = 0, .low_hz = 150, .high_hz = 8000, .duration_s = kSweepS},
+    const crosstalk::Probe probe({.level_db = 0, .low_hz = 250, .high_hz = 1700, .duration_s = kSweepS},
                                  filters.inputs(), filters.frames() + plant_frames);
     Signals signals;
     off_the_loop(relay_.loop(), [&] {

@@ -24,6 +24,7 @@ public:
     Plant measure_plant(std::size_t frames);
 
     /// Plays a sweep through the filters for each point, and gives what really reached the points, noise and all.
+    /// Only `kSteadyBand` is swept, since filters play quietly.
     crosstalk::Scorer hear(const crosstalk::FilterMatrix& filters, std::size_t plant_frames);
 
     /// Runs the published loop on the programme that plays, for as long as the published method trained, and keeps

@@ -189,28 +189,38 @@ private:
         }
     }
 
-    /// Those whose card, or the speaker's, lost frames hear the sweeps once more.
+    /// A microphone hears the sweeps once more if its card or the speaker's lost frames. If it clipped at a level that
+    /// nobody chose, as a laptop's own does easily, it hears them more quietly. False if the speaker was left out.
     bool sweep(const MeasuredSpeaker& speaker) {
+        constexpr int kTries = 3;
+        constexpr double kQuieterDb = 12;
         response::Series series = options_.series;
         series.sweep.level_db = speaker.level_db;
-        const response::Deconvolver deconvolver(excitation_of(series));
         Ids waiting = result_.microphones;
-        for (const bool last_try : {false, true}) {
+        for (int attempt = 1; !waiting.empty(); ++attempt) {
             const SweptRound round = play(order_for(speaker.id, series.cues(), series.total_s(), waiting), "Sweeping",
-                                          options_.level_db ? 0 : 0.4, 1);
+                                          attempt > 1         ? 1
+                                          : options_.level_db ? 0
+                                                              : 0.4,
+                                          1);
             if (!took_part(round, speaker.id, false)) {
-                return last_try;
+                return attempt > 1;
             }
-            Ids heard;
-            for (const std::string& id : std::exchange(waiting, {})) {
-                if (took_part(round, id, true)) {
-                    const bool again = !last_try && (lost_frames(round, id) || lost_frames(round, speaker.id));
-                    (again ? waiting : heard).push_back(id);
+            std::erase_if(waiting, [&](const std::string& id) { return !took_part(round, id, true); });
+            bool too_loud = false;
+            for (MeasuredPair& pair : study(series, round, speaker.id, std::exchange(waiting, {}))) {
+                const bool clipped = pair.study.clipped && !options_.level_db;
+                if (attempt < kTries && (clipped || lost_frames(round, pair.to) || lost_frames(round, pair.from))) {
+                    waiting.push_back(pair.to);
+                    too_loud = too_loud || clipped;
+                } else {
+                    warn_of_doubts(round, pair);
+                    result_.pairs.push_back(std::move(pair));
                 }
             }
-            study(deconvolver, round, speaker.id, heard);
-            if (waiting.empty()) {
-                break;
+            if (too_loud) {
+                series.sweep.level_db = std::max(series.sweep.level_db - kQuieterDb, kQuietestSweepDb);
+                series.repeats = waiting == Ids{speaker.id} ? 1 : series.repeats;  // one clock, and hardly any noise
             }
         }
         return true;
@@ -220,8 +230,9 @@ private:
         return round.at(id).card.collected().xruns() > 0;
     }
 
-    void study(const response::Deconvolver& deconvolver, const SweptRound& round, const std::string& from,
-               const Ids& heard) {
+    std::vector<MeasuredPair> study(const response::Series& series, const SweptRound& round, const std::string& from,
+                                    const Ids& heard) {
+        const response::Deconvolver deconvolver(excitation_of(series));
         const SweptNode& speaker = round.at(from);
         std::vector<MeasuredPair> pairs(heard.size());
         const auto study_one = [&](std::size_t index) {
@@ -244,10 +255,7 @@ private:
             }
             parallel_for(pairs.size(), study_one);
         });
-        for (MeasuredPair& pair : pairs) {
-            warn_of_doubts(round, pair);
-            result_.pairs.push_back(std::move(pair));
-        }
+        return pairs;
     }
 
     void warn_of_doubts(const SweptRound& round, const MeasuredPair& pair) {

@@ -165,12 +165,21 @@ double loudest_db(const v1::RoomState::Node& node) {
 }
 
 void off_the_loop(RealLoop& loop, const Action& work) {
-    // A signal does not end the wait, since `work` borrows from the caller.
-    std::optional<std::exception_ptr> outcome;
-    loop.offload(work, [&outcome](const std::exception_ptr& error) { outcome = error; });
-    loop.run_until([&outcome] { return outcome.has_value(); });
-    if (*outcome) {
-        std::rethrow_exception(*outcome);
+    bool over = false;
+    std::exception_ptr failure;
+    loop.offload(work, [&](const std::exception_ptr& error) {
+        over = true;
+        failure = failure ? failure : error;
+    });
+    while (!over) {  // neither a signal nor a handler that throws ends the wait, since `work` borrows from the caller
+        try {
+            loop.run_until([&over] { return over; });
+        } catch (...) {
+            failure = std::current_exception();
+        }
+    }
+    if (failure) {
+        std::rethrow_exception(failure);
     }
 }
 

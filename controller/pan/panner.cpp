@@ -79,8 +79,9 @@ double outside_fade(std::span<const Point> places, Point at, const PanSettings& 
     for (const Point place : places) {
         radius_m = std::max(radius_m, distance(place, centre));
     }
-    const double outside_m = distance(at, nearest_within_outline(places, at));
-    return std::pow(std::hypot(1, std::max(outside_m / radius_m - wfs_share, 0.0)), -rolloff_exponent(settings));
+    const double radii = distance(at, nearest_within_outline(places, at)) / radius_m;
+    return std::pow(std::hypot(1, radii * radii > wfs_share ? radii - wfs_share / radii : 0),
+                    -rolloff_exponent(settings));
 }
 
 void normalise(std::span<Share> shares) {

@@ -1,4 +1,7 @@
+add_subdirectory(acoustics)
+add_subdirectory(crosstalk)
 add_subdirectory(published)
+add_subdirectory(response)
 add_subdirectory(resync)
 
 tutti_test(compute_test

@@ -1,6 +1,7 @@
 tutti_test(system_test
     SOURCES demo_test.cpp play_test.cpp refusals_test.cpp round_test.cpp
     LINKS tutti_test_room tutti_demo tutti_score)
+tutti_test(lab_system_test SOURCES lab_test.cpp LINKS tutti_test_room tutti_lab_files)
 tutti_test(laptop_system_test SOURCES laptop_test.cpp LINKS tutti_test_room)
 tutti_test(resync_system_test SOURCES resync_test.cpp LINKS tutti_test_room tutti_demo tutti_score)
 tutti_test(admin_system_test SOURCES service_test.cpp setup_test.cpp LINKS tutti_test_room)

@@ -33,6 +33,7 @@ ConsoleOptions console_options(const ConsoleFlags& flags) {
 
 ServedConsole::ServedConsole(RealLoop& loop, const RelayFlags& relay, const ConsoleFlags& flags, ConsoleOptions options)
     : loop_(loop), access_(loop, relay) {
+    options.relay = relay;
     try {
         console_.emplace(loop, *access_.dialer, access_.hello, options);
     } catch (const Error& error) {

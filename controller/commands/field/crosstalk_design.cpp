@@ -159,7 +159,7 @@ void crosstalk_design(Arguments& group, Context& context) {
     command.add("--taps", call->taps, "Of each filter; by default the method chooses").range(1, crosstalk::kMaxTaps);
     command.add("--plant-frames", call->plant_frames, "Cut the responses to this length")
         .range(1, crosstalk::kMaxPlantFrames);
-    command.add("--max-gain", call->max_gain_db, "No filter boosts more, against the plant (24; live 15; mint 60)")
+    command.add("--max-gain", call->max_gain_db, "No filter boosts more, against the plant (24; live 12; mint 60)")
         .value_name("DB")
         .range(0, 120);
     command.add("--step", call->adaptation.step, "Published: the step size").range(0.0001, 1.9);

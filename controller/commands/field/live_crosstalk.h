@@ -8,7 +8,7 @@
 namespace tutti {
 
 /// All filters are turned down by what they boost, so a live room takes less of it than files do.
-inline constexpr double kLiveMaxGainDb = 15;
+inline constexpr double kLiveMaxGainDb = 12;
 
 /// `kirkeby`, `mint`, `published` and `published-weighted`, in the order of `crosstalk::Method`.
 const std::vector<std::string>& method_names();

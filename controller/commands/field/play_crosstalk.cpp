@@ -181,7 +181,7 @@ void add_crosstalk_flags(Arguments& command, CrosstalkFlags& flags) {
         .value_name("FILTERS");
     command.add("--speakers", flags.speakers, "Crosstalk: the nodes that play, in the filters' order");
     command.add("--points", flags.points, "Crosstalk: the nodes at whose microphones each channel is to be heard");
-    command.add("--max-gain", flags.max_gain_db, "Crosstalk: more separates better, and plays quieter (15)")
+    command.add("--max-gain", flags.max_gain_db, "Crosstalk: more separates better, and plays quieter (12)")
         .value_name("DB")
         .range(0, 120);
     command.add("--remeasure", flags.remeasure_s, "Crosstalk: pause this often, to measure and design again")

@@ -1,4 +1,5 @@
 import type { Panel } from '../app';
+import { acousticsPanel } from './acoustics';
 import { audiencePanel } from './audience';
 import { listenPanel } from './listen';
 import { nodesPanel } from './nodes';
@@ -10,6 +11,7 @@ export const panels: Panel[] = [
     playPanel,
     nodesPanel,
     roomPanel,
+    acousticsPanel,
     listenPanel,
     audiencePanel,
 ];

@@ -20,7 +20,8 @@ function setUp(app: App): Step | undefined {
     const { state, round } = app.room;
     const online = app.room.count(node => node.online);
     if (round.running) {
-        return { name: 'round', number: state?.has_layout ? undefined : 2, title: 'Calibrating. Quiet, please.', text: round.stage };
+        const title = `${state?.has_layout ? 'Measuring' : 'Calibrating'}. Quiet, please.`;
+        return { name: 'round', number: state?.has_layout ? undefined : 2, title, text: round.stage };
     }
     if (online === 0 || (online === 1 && !state?.has_layout)) {
         const title = online === 0 ? 'Waiting for laptops' : 'One laptop is here. It takes two or more.';

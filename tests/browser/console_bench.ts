@@ -1,5 +1,6 @@
 // A drag's way from the pointer to the nodes, and the map's frame rate. Run it with nothing else running.
 // docs/console.md has the figures.
+import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -7,10 +8,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Browser, Page } from 'playwright-core';
 
 import { desktop, middleOf, open, startBrowser } from './pages';
-import { type Access, type Service, startConsole, startCrowd, tutti } from './programs';
+import { type Access, eventually, type Service, startConsole, startCrowd, tutti } from './programs';
 
 const moves = 60;
-const pauseMs = 200;
+const pauseMs = 120;
 const filmMs = 5000;
 
 function quantiles(values: number[]): string {
@@ -33,10 +34,10 @@ async function timeDrags(page: Page, crowd: Service<Access>, nodes: number): Pro
     crowd.output = '';
     for (let move = 1; move <= moves; ++move) {
         await page.mouse.move(x + 150 * Math.sin(move), y + 150 * Math.cos(move));
+        await eventually(() => assert.ok(crowd.output.split('\n').length > move * nodes));
         await sleep(pauseMs);
     }
     await page.mouse.up();
-    await sleep(pauseMs);
     const arrivalsMs = crowd.output.trim().split('\n').map(Number);
     const stampsMs = await stamps.jsonValue();
     if (stampsMs.length !== moves || arrivalsMs.length !== moves * nodes) {

@@ -10,6 +10,8 @@ namespace tutti::itm {
 namespace {
 
 constexpr std::int64_t kPieceFrames = 4096;
+/// Each channel's filters take memory in proportion to the rate.
+constexpr std::int64_t kMaxSamplesPerS = kMaxChannels * 96000;
 constexpr std::int64_t kMaxWavSamples = ((std::int64_t{1} << 32) - 8192) / 4;
 
 /// Gives `use` each channel of each piece, and returns the number of frames.
@@ -85,6 +87,10 @@ AudioReader open_for_encoding(const std::filesystem::path& path) {
         static_cast<std::size_t>(reader.channels()) > kMaxChannels) {
         throw Error("bad_sound", "{} has {} channels at {} Hz. ITM takes up to {} channels, at {} to {} Hz.",
                     path.string(), reader.channels(), reader.rate_hz(), kMaxChannels, kLowestRateHz, kHighestRateHz);
+    }
+    if (std::int64_t{reader.rate_hz()} * reader.channels() > kMaxSamplesPerS) {
+        throw Error("bad_sound", "{} has {} channels, and at {} Hz ITM takes {}. Split the file.", path.string(),
+                    reader.channels(), reader.rate_hz(), kMaxSamplesPerS / reader.rate_hz());
     }
     return reader;
 }

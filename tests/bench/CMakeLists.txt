@@ -12,3 +12,6 @@ tutti_configure(live_bench tutti_test_room benchmark::benchmark)
 
 add_executable(load_bench load_bench.cpp)
 tutti_configure(load_bench tutti_test_room benchmark::benchmark)
+
+add_executable(itm_bench itm_bench.cpp)
+tutti_configure(itm_bench tutti_itm_tools tutti_listener tutti_test_room PkgConfig::soxr benchmark::benchmark)

@@ -3,6 +3,7 @@ tutti_test(system_test
     LINKS tutti_test_room tutti_demo tutti_score)
 tutti_test(lab_system_test SOURCES lab_test.cpp LINKS tutti_test_room tutti_lab_files)
 tutti_test(laptop_system_test SOURCES laptop_test.cpp LINKS tutti_test_room)
+tutti_test(itm_system_test SOURCES itm_test.cpp LINKS tutti_test_room tutti_itm_published)
 tutti_test(resync_system_test SOURCES resync_test.cpp LINKS tutti_test_room tutti_demo tutti_score)
 tutti_test(admin_system_test SOURCES service_test.cpp setup_test.cpp LINKS tutti_test_room)
 

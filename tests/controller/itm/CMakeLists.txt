@@ -1,5 +1,2 @@
 tutti_test(itm_test SOURCES file_test.cpp picture_test.cpp published_test.cpp LINKS tutti_itm_published tutti_itm_tools)
 target_compile_definitions(itm_test PRIVATE TUTTI_ITM_SAMPLE="${PROJECT_SOURCE_DIR}/tests/formats/0.2.0/tones.itm")
-tutti_test(itm_system_test SOURCES ../../system/itm_test.cpp LINKS tutti_test_room tutti_itm_published)
-add_executable(itm_bench ../../bench/itm_bench.cpp)
-tutti_configure(itm_bench tutti_itm_tools tutti_listener tutti_test_room PkgConfig::soxr benchmark::benchmark)

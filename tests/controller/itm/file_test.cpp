@@ -109,6 +109,7 @@ TEST_F(ItmFile, NamesWhatItCannotRead) {
     EXPECT_THAT(error_of([&] { return FileReader(wav); }), HasSubstr("is no ITM file"));
     EXPECT_THAT(error_of([&] { return FileReader(folder.path()); }), StartsWith("unreadable_file"));
     EXPECT_THAT(error_of([&] { encode({0}, 50); }), StartsWith("bad_sound"));
+    EXPECT_THAT(error_of([&] { encode({}, 1'000'000, 25); }), HasSubstr("ITM takes 24"));
     FileWriter(itm, {.channels = {""}}).finish(std::int64_t{48000} * 86400);
     EXPECT_THAT(error_of([&] { decode(read_file(itm, 1000)); }), StartsWith("file_too_large"));
 }

@@ -72,6 +72,7 @@ async function measure(browser: Browser, nodes: number, sounds: string): Promise
     const play = (...flags: string[]) => tutti(access, 'play', 'tune', '--loop', '--detach', '--codec', 'opus', ...flags);
     await tutti(access, 'nodes', '--wait', `${nodes}`);
     await play('--at', '0,0');
+    await sleep(3000); // a browser is busy with itself at first
     console.log(`${nodes} nodes, from the pointer to the last node: ${await timeDrags(page, crowd, nodes)}`);
 
     await tutti(access, 'stop');

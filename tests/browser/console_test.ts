@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { after, before, suite, test } from 'node:test';
+import { after, before, describe, test } from 'node:test';
 
 import type { Browser, Page } from 'playwright-core';
 
@@ -37,6 +37,10 @@ async function sources(): Promise<SourceRow[]> {
     return (await tutti<{ sources: SourceRow[] }>(await demo.greeting, 'sources')).sources;
 }
 
+function middle(rows: NodeRow[], axis: 0 | 1): number {
+    return rows.reduce((sum, row) => sum + row.position_m[axis], 0) / rows.length;
+}
+
 /** The pixel of a place, from nothing but the map's ruler and a source that rests at a known place. */
 async function pixelOf(page: Page, [x, y]: Position): Promise<{ x: number; y: number }> {
     const ruler = page.locator('.ruler');
@@ -61,7 +65,7 @@ function fallsSilent(): Promise<void> {
 }
 
 // These need no sound, and so run while the demo flies its lap.
-suite('A console with a relay of its own', () => {
+describe('A console with a relay of its own', () => {
     const sounds = mkdtempSync(`${tmpdir()}/tutti-sounds-`);
     const crowd = startCrowd(8);
     const served = crowd.greeting.then(access => startConsole(access, sounds));
@@ -106,6 +110,28 @@ suite('A console with a relay of its own', () => {
         }
     });
 
+    test('orients the room by where two chimes were heard', async () => {
+        const places = async () => (await tutti<{ nodes: NodeRow[] }>(await crowd.greeting, 'nodes')).nodes;
+        const before = await places();
+        const page = await open(await browsing, await link(), desktop, faults);
+        await page.getByRole('tab', { name: 'Room' }).click();
+        await buttonOf(page, 'By ear').click();
+        // The operator hears each at the far side from where the map has it, so the map must turn by half.
+        const opposite = ['back', 'back left', 'left', 'front left', 'front', 'front right', 'right', 'back right'];
+        for (const name of ['Chime 1 of 2', 'Chime 2 of 2']) {
+            const dialog = page.getByRole('dialog', { name });
+            const question = await dialog.innerText();
+            const [x, y] = before.find(({ id }) => question.includes(id))?.position_m ?? [NaN, NaN];
+            await buttonOf(dialog, opposite.at(Math.round(Math.atan2(x, y) / (Math.PI / 4))) ?? '').click();
+        }
+        await page.getByText('The front of the room is now at the top.').waitFor();
+        for (const [index, { position_m: [x, y] }] of (await places()).entries()) {
+            const [oldX, oldY] = before[index]?.position_m ?? [NaN, NaN];
+            assert.ok(Math.hypot(x + oldX, y + oldY) < 0.6);
+        }
+        await page.close();
+    });
+
     test('says plainly when it has lost the relay, and when it has gone itself', async () => {
         const page = await open(await browsing, await link(), desktop, faults);
         await page.getByText('8 laptops').waitFor();
@@ -117,7 +143,7 @@ suite('A console with a relay of its own', () => {
     });
 });
 
-suite('The demo room', () => {
+describe('The demo room', () => {
     let page: Page;
     let corners: NodeRow[];
     before(async () => {
@@ -142,12 +168,13 @@ suite('The demo room', () => {
         await page.getByText('Which way is the front?').waitFor();
         await buttonOf(page, 'Turn 90° clockwise').click();
         await buttonOf(page, 'Mirror').click();
-        // A quarter turn takes (x, y) to (y, −x), and the mirror then to (−y, −x).
+        // About the middle, a quarter turn takes (x, y) to (y, −x), and the mirror then to (−y, −x).
         corners = await eventually(async () => {
             const now = await nodes();
+            const [middleX, middleY] = [middle(before, 0), middle(before, 1)];
             now.forEach(({ position_m: [x, y] }, index) => {
                 const [oldX, oldY] = before[index]?.position_m ?? [NaN, NaN];
-                assert.ok(Math.hypot(x + oldY, y + oldX) < 0.02);
+                assert.ok(Math.hypot(x + oldY - middleY, y + oldX - middleX) < 0.02, `${oldX},${oldY} went to ${x},${y}`);
             });
             return now.sort((a, b) => a.position_m[0] + a.position_m[1] - b.position_m[0] - b.position_m[1]);
         });

@@ -13,7 +13,7 @@ export default typescript.config(typescript.configs.recommendedTypeChecked, {
         ],
         '@typescript-eslint/no-floating-promises': [
             'error',
-            { allowForKnownSafeCalls: [{ from: 'package', package: 'node:test', name: ['test', 'suite'] }] },
+            { allowForKnownSafeCalls: [{ from: 'package', package: 'node:test', name: ['test', 'describe'] }] },
         ],
     },
 });

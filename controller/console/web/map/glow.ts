@@ -2,9 +2,11 @@ import type { Room } from '../room/room';
 import type { Layer } from './frame';
 import { clamp } from './view';
 
+/** In device pixels. A halo up to this radius has an image of its own size, since scaling hundreds would cost frames. */
+const largestSprite = 96;
+
 /** `colour` has the form #rrggbb. */
-function sprite(colour: string): HTMLCanvasElement {
-    const half = 96;
+function sprite(colour: string, half: number): HTMLCanvasElement {
     const canvas = Object.assign(document.createElement('canvas'), { width: 2 * half, height: 2 * half });
     const context = canvas.getContext('2d') as CanvasRenderingContext2D;
     const gradient = context.createRadialGradient(half, half, 0, half, half, half);
@@ -18,9 +20,12 @@ function sprite(colour: string): HTMLCanvasElement {
 export function glow(room: Room): Layer {
     const dark = 0.004;
     const shown = new Map<string, number>();
-    let made: { colour: string; image: HTMLCanvasElement } | undefined;
+    let sprites: HTMLCanvasElement[] = [];
+    let colour = '';
     return ({ context, marks, palette, radius, spacing, easing }) => {
-        if (made?.colour !== palette.glow) made = { colour: palette.glow, image: sprite(palette.glow) };
+        if (colour !== palette.glow) [colour, sprites] = [palette.glow, []];
+        const density = context.getTransform().a;
+        context.resetTransform();
         // The more nodes share a source, the less each one gets.
         const full = Math.min(1, 2.2 / Math.cbrt(marks.length));
         let moving = false;
@@ -32,9 +37,11 @@ export function glow(room: Room): Layer {
             moving ||= !near;
             shown.set(node.id, amplitude);
             if (amplitude > dark) {
-                const reach = radius + Math.sqrt(amplitude) * clamp(0.95 * spacing, 36, 120);
+                const reach = Math.ceil(density * (radius + Math.sqrt(amplitude) * clamp(0.95 * spacing, 36, 120)));
+                const half = Math.min(reach, largestSprite);
+                const image = (sprites[half] ??= sprite(colour, half));
                 context.globalAlpha = Math.min(1, 0.08 + 1.1 * amplitude);
-                context.drawImage(made.image, x - reach, y - reach, 2 * reach, 2 * reach);
+                context.drawImage(image, Math.round(density * x) - reach, Math.round(density * y) - reach, 2 * reach, 2 * reach);
             }
         }
         return moving;

@@ -1,7 +1,6 @@
 import './acoustics.css';
 import type { App, Panel } from '../app';
 import { circle, type Frame } from '../map/frame';
-import type { Failure } from '../room/events';
 import { nameOf } from '../room/room';
 import { button, field, section, toggle } from '../ui/controls';
 import { h, setText } from '../ui/dom';
@@ -58,7 +57,8 @@ function starter({ api, room }: App): HTMLElement {
     const length = h('input', { type: 'number', min: '0.1', max: '30', step: '0.1', value: '1.5', required: true });
     const equalise = toggle('Also make the speakers sound alike', () => {});
     const order = () => ({ speakers: speakers.value ? [speakers.value] : [], length_s: length.valueAsNumber, equalise: equalise.on() });
-    const start = button('Measure', () => length.reportValidity() && api.call('POST', '/measurement', order()), { icon: icons.target, kind: 'primary' });
+    const measure = () => length.reportValidity() && api.call('POST', '/measurement', order());
+    const start = button('Measure', measure, { icon: icons.target, kind: 'primary' });
     const stop = button('Stop', () => api.call('DELETE', '/measurement'));
     const progress = h('progress', { ariaLabel: 'Progress of the measurement' });
     const status = h('p.hint', { role: 'status' });
@@ -80,7 +80,8 @@ function starter({ api, room }: App): HTMLElement {
         setText(status, error?.message ?? stage);
     });
     const about = h('p.hint', {}, 'A laptop plays loud sweeps for about 25 s, while all listen. Sounds pause meanwhile.');
-    return section('Measure the room', about, field('Speaker', speakers), field('Longest echo, s', length), equalise.element, start, stop, progress, status);
+    const settings = [field('Speaker', speakers), field('Longest echo, s', length), equalise.element];
+    return section('Measure the room', about, ...settings, start, stop, progress, status);
 }
 
 export const acousticsPanel: Panel = {

@@ -24,7 +24,8 @@ function invitation({ api }: App): HTMLElement {
         code.replaceChildren();
         if (!on || !qr || !url) return;
         const project = () => dialog('Scan this, and choose your seat', () => [qrCode(qr), h('p.address', {}, url)]);
-        code.append(qrCode(qr), h('a.address', { href: url, target: '_blank' }, url), button('Show it large', project, { icon: icons.screen }));
+        const link = h('a.address', { href: url, target: '_blank' }, url);
+        code.append(qrCode(qr), link, button('Show it large', project, { icon: icons.screen }));
     });
     const about = h('p.hint', {}, 'A QR code leads each person to a page for their seat. A cue pressed there sounds from that seat.');
     return section('Audience', about, open.element, code);
@@ -49,14 +50,17 @@ function cueList({ api }: App): HTMLElement {
     });
     api.on('audience', audience => update((cues = audience.cues)));
 
-    const label = h('input.grow', { type: 'text', required: true, maxLength: 40, placeholder: 'Louder, please', ariaLabel: "A new cue's words" });
+    const label = h('input.grow', { type: 'text', required: true, placeholder: 'Louder, please', ariaLabel: "A new cue's words" });
     const sound = h('select', { ariaLabel: "A new cue's sound" });
-    api.on('sounds', ({ sounds }) => sound.replaceChildren(...options({ '': 'spoken' }), ...sounds.map(({ name }) => h('option', { value: name }, name))));
+    api.on('sounds', ({ sounds }) => {
+        sound.replaceChildren(...options({ '': 'spoken' }), ...sounds.map(({ name }) => h('option', { value: name }, name)));
+    });
     const add = async () => {
         await store([...cues, { label: label.value, enabled: true, ...(sound.value ? { sound: sound.value } : { say: label.value }) }]);
         label.value = '';
     };
-    return section('Cues', list, form(add, label, sound, h('button.bare', { ariaLabel: 'Add the cue', title: 'Add the cue' }, icon(icons.plus))));
+    const submit = h('button.bare', { ariaLabel: 'Add the cue', title: 'Add the cue' }, icon(icons.plus));
+    return section('Cues', list, form(add, label, sound, submit));
 }
 
 export const audiencePanel: Panel = {

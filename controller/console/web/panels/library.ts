@@ -61,6 +61,7 @@ export function library(app: App): HTMLElement {
         return { element: h('li', { className: built_in ? '' : 'file' }, start, bin), update() {} };
     });
     api.on('sounds', ({ sounds }) => update(sounds));
+    api.on('hello', () => void attempt(() => api.call('GET', '/sounds'))); // for files that were copied into the folder
 
     const picker = h('input', { type: 'file', multiple: true, hidden: true, accept: 'audio/*,.flac,.aif,.aiff,.ogg,.opus' });
     picker.onchange = async () => {

@@ -23,7 +23,7 @@ function playing(app: App): HTMLElement {
 }
 
 function announcement({ api, room }: App): HTMLElement {
-    const text = h('input.grow', { type: 'text', required: true, maxLength: 1000, placeholder: 'Five minutes left', ariaLabel: 'What to say' });
+    const text = h('input.grow', { type: 'text', required: true, placeholder: 'Five minutes left', ariaLabel: 'What to say' });
     const voice = h('select', { ariaLabel: 'Language' }, ...options(voices));
     const from = h('select.grow', { ariaLabel: 'From where' });
     const language = navigator.language.slice(0, 2);

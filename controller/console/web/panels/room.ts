@@ -33,7 +33,8 @@ function orientation(app: App): HTMLElement {
     let last = Promise.resolve();
     const orient = (change: object) => void (last = last.then(() => attempt(() => app.api.call('POST', '/layout/orient', change))));
     const turn = (degrees: number) => {
-        const element = button(`${Math.abs(degrees)}°`, () => orient({ turn_deg: degrees }), { icon: degrees < 0 ? icons.back : icons.circle });
+        const look = { icon: degrees < 0 ? icons.back : icons.circle };
+        const element = button(`${Math.abs(degrees)}°`, () => orient({ turn_deg: degrees }), look);
         element.ariaLabel = `Turn ${Math.abs(degrees)}° ${degrees < 0 ? 'anticlockwise' : 'clockwise'}`;
         return element;
     };
@@ -41,7 +42,12 @@ function orientation(app: App): HTMLElement {
         'Orient',
         h('p.hint', {}, 'The front of the room belongs at the top. Click a laptop on the map to hear which one it is.'),
         h('div.even', {}, ...[-90, -5, 5, 90].map(turn)),
-        h('div.even', {}, button('Mirror', () => orient({ mirror: true }), { icon: icons.mirror }), button('By ear', () => orientByEar(app), { icon: icons.bell })),
+        h(
+            'div.even',
+            {},
+            button('Mirror', () => orient({ mirror: true }), { icon: icons.mirror }),
+            button('By ear', () => orientByEar(app), { icon: icons.bell }),
+        ),
     );
 }
 
@@ -51,8 +57,8 @@ function exports({ api }: App): HTMLElement {
         h('a', { href, download: name }).click();
         setTimeout(() => URL.revokeObjectURL(href), 60_000);
     };
-    const look = { icon: icons.download };
-    const buttons = [button('CSV', save('csv', 'layout.csv'), look), button('SVG', save('svg', 'layout.svg'), look), button('SSR', save('ssr', 'layout.asd'), look)];
+    const files = Object.entries({ csv: 'layout.csv', svg: 'layout.svg', ssr: 'layout.asd' });
+    const buttons = files.map(([format, name]) => button(format.toUpperCase(), save(format, name), { icon: icons.download }));
     return section('Export the layout', h('div.even', {}, ...buttons));
 }
 
@@ -64,7 +70,8 @@ export const roomPanel: Panel = {
         const list = h('ul.warnings');
         const warnings = Object.assign(section('Warnings', list), { hidden: true });
         const ofLayout = [orientation(app), exports(app)];
-        const element = h('div', {}, calibration(app), warnings, ...ofLayout);
+        // Warnings come and go by themselves, so they stand last, where they move no button from under a hand.
+        const element = h('div', {}, calibration(app), ...ofLayout, warnings);
         const fetchWarnings = async () => {
             if (element.hidden || !room.state?.has_layout || room.round.running) return;
             const layout = await api.call<LayoutSummary>('GET', '/layout');

@@ -26,7 +26,8 @@ export function sourceCard({ api, room }: App, number: number, sketch: (colour: 
         if (waypoints) await edit({ path: { waypoints, loop: true } });
     };
     const halt = button('Hold', () => edit({ at: room.positions[number] ?? 'centre' }));
-    const moves = h('div.row', {}, button('Draw a path', draw, { icon: icons.pen }), button('Circle', () => edit({ path: 'circle' }), { icon: icons.circle }), halt);
+    const circle = button('Circle', () => edit({ path: 'circle' }), { icon: icons.circle });
+    const moves = h('div.row', {}, button('Draw a path', draw, { icon: icons.pen }), circle, halt);
     const panning = h('div.stack', {}, rolloff.element, blur.element, field('Panner', panner), moves);
     const settings = h('div.stack', {}, gain.element, panning);
 

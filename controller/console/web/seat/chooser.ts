@@ -18,7 +18,8 @@ function plan(seats: Seat[], choose: (id: string) => void): SVGElement {
     const named = width / step < 8;
     const dots = seats.map(({ id, name, position_m: [x, y] }) => {
         // Browsers have a smallest font size, so each seat is drawn large and then scaled down.
-        const dot = svg('g', { transform: `translate(${x} ${-y}) scale(${step / 100})` }, svg('circle', { class: 'reach', r: 50 }), svg('circle', { r: named ? 13 : 26 }));
+        const dot = svg('g', { transform: `translate(${x} ${-y}) scale(${step / 100})` });
+        dot.append(svg('circle', { class: 'reach', r: 50 }), svg('circle', { r: named ? 13 : 26 }));
         if (named) dot.append(svg('text', { y: 34 }, new Text([...name].slice(0, 12).join(''))));
         dot.onclick = () => choose(id);
         return dot;

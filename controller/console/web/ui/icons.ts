@@ -28,5 +28,6 @@ export const icons = {
 };
 
 export function icon(path: string): SVGElement {
-    return svg('svg', { class: path === icons.stop ? 'icon solid' : 'icon', viewBox: '0 0 24 24', 'aria-hidden': 'true' }, svg('path', { d: path }));
+    const look = path === icons.stop ? 'icon solid' : 'icon';
+    return svg('svg', { class: look, viewBox: '0 0 24 24', 'aria-hidden': 'true' }, svg('path', { d: path }));
 }

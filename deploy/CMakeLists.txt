@@ -88,5 +88,6 @@ debian_package(node tutti-node "laptops as one speaker array (node)"
 set(CPACK_DEBIAN_COMMAND_PACKAGE_PACKAGE_SUGGESTS "tutti-server, tutti-node")
 set(CPACK_DEBIAN_SERVER_PACKAGE_PACKAGE_RECOMMENDS avahi-daemon)
 set(CPACK_DEBIAN_NODE_PACKAGE_PACKAGE_RECOMMENDS "avahi-daemon, libasound2-plugins")
+set(CPACK_DEBIAN_NODE_PACKAGE_PACKAGE_SUGGESTS pipewire-alsa)
 
 include(CPack)

@@ -285,7 +285,7 @@ void resume_node(const Flags& flags) {
     std::cout << "This laptop takes part in the room again.\n";
 }
 
-void run(int argc, char** argv, bool& json) {
+void run(int argc, const char* const* argv, bool& json) {
     Flags flags;
     Arguments arguments("tutti-node", "Makes this machine one speaker and one microphone of a room.");
     declare(arguments, flags);
@@ -296,7 +296,19 @@ void run(int argc, char** argv, bool& json) {
         .value_name("SECONDS")
         .range(1, 1e8);
     arguments.command("resume", "Bring it back", [&job] { job = resume_node; });
-    if (!start_daemon(arguments, "tutti-node", argc, argv)) {
+    try {
+        if (!start_daemon(arguments, "tutti-node", argc, argv)) {
+            return;
+        }
+    } catch (const Error& error) {
+        // An admin's slip in a config file must not keep anyone from closing their microphone.
+        std::vector<const char*> words(argv, argv + argc);
+        if (error.code() != "bad_config" || std::ranges::count(words, std::string_view("pause")) == 0) {
+            throw;
+        }
+        log::warning("{}", error.what());
+        words.insert(words.end(), {"--config", "/dev/null"});
+        run(static_cast<int>(words.size()), words.data(), json);
         return;
     }
     json = flags.json;

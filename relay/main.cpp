@@ -1,7 +1,9 @@
 #include <sys/resource.h>
 
 #include "common/base/files.h"
+#include "common/base/text.h"
 #include "common/cli/daemon.h"
+#include "common/cli/known_rooms.h"
 #include "common/cli/machine_paths.h"
 #include "common/cli/program.h"
 #include "common/discovery/announcer.h"
@@ -84,6 +86,10 @@ void declare(Arguments& arguments, Flags& flags) {
     arguments.after_parsing([is_set_up, &arguments, &flags] {
         if (is_set_up() && arguments.origin("--state-dir") < Origin::kEnvironment) {
             flags.state_dir = room_state_folder(flags.room);
+        } else if (arguments.origin("--room") == Origin::kFlag && arguments.origin("--state-dir") == Origin::kDefault &&
+                   !hosted_room_names().empty()) {
+            throw Error(kUsage, "No room called {} is set up here, only {}. For a relay of your own, give --state-dir.",
+                        flags.room, joined(hosted_room_names()));
         }
     });
 }

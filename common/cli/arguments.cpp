@@ -4,6 +4,7 @@
 #include <iostream>
 #include <limits>
 #include <map>
+#include <numeric>
 
 #include <CLI/CLI.hpp>
 
@@ -74,6 +75,49 @@ struct Kind<std::vector<std::string>> {
 std::string call_so_far(const CLI::App& app) {
     const auto chosen = app.get_subcommands();
     return chosen.empty() ? app.get_name() : app.get_name() + " " + call_so_far(*chosen.front());
+}
+
+const CLI::App& last_command(const CLI::App& app) {
+    return app.get_subcommands().empty() ? app : last_command(*app.get_subcommands().front());
+}
+
+/// How many letters must be added, dropped or changed.
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+    std::vector<std::size_t> row(to.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    for (const char letter : from) {
+        std::size_t diagonal = row[0]++;
+        for (std::size_t at = 1; at < row.size(); ++at) {
+            const std::size_t changed = diagonal + (letter == to[at - 1] ? 0 : 1);
+            diagonal = std::exchange(row[at], std::min({changed, row[at] + 1, row[at - 1] + 1}));
+        }
+    }
+    return row.back();
+}
+
+std::string advice_on_extras(const CLI::App& program) {
+    const std::vector<std::string> extras = program.remaining(true);
+    const std::string word = extras.empty() ? "" : lower_case(extras.front());
+    const CLI::App& last = last_command(program);
+    std::vector<std::string> names;
+    for (const CLI::App* command : last.get_subcommands(nullptr)) {
+        names.push_back(command->get_name());
+    }
+    const bool command_wanted = !names.empty();
+    for (const CLI::App* app : {&last, &program}) {
+        for (const CLI::Option* option :
+             app->get_options([](const CLI::Option* one) { return one->nonpositional(); })) {
+            names.push_back(option->get_name());
+        }
+    }
+    const auto slips = [&word](const std::string& name) { return edit_distance(word, name); };
+    const auto nearest = std::ranges::min_element(names, {}, slips);
+    if (nearest != names.end() && slips(*nearest) <= std::min<std::size_t>(word.size() / 2, 3)) {
+        return "Did you mean " + *nearest + "?";
+    }
+    return word.starts_with("--") ? "There is no such flag."
+           : command_wanted       ? "There is no such command."
+                                  : "A text with blanks needs quotes.";
 }
 
 bool is_flag(const CLI::Option& option) {
@@ -333,10 +377,7 @@ bool Arguments::parse(int argc, const char* const* argv) {
     }
     try {
         app_->parse(argc, argv);
-        const CLI::App* last = app_;
-        while (!last->get_subcommands().empty()) {
-            last = last->get_subcommands().front();
-        }
+        const CLI::App* last = &last_command(*app_);
         if (!last->get_subcommands(nullptr).empty() && shared_->commands.empty() &&
             (last != app_ || !shared_->runs_by_itself)) {
             throw CLI::RequiredError("A command");
@@ -345,8 +386,8 @@ bool Arguments::parse(int argc, const char* const* argv) {
         app_->exit(success);
         return false;
     } catch (const CLI::ExtrasError&) {
-        throw Error(kUsage, "Not understood: {}. A text with blanks needs quotes. See `{} --help`.",
-                    joined(app_->remaining(true), " "), call_so_far(*app_));
+        throw Error(kUsage, "Not understood: {}. {} See `{} --help`.", joined(app_->remaining(true), " "),
+                    advice_on_extras(*app_), call_so_far(*app_));
     } catch (const CLI::ParseError& error) {
         throw Error(kUsage, "{}. See `{} --help`.", error.what(), call_so_far(*app_));
     }

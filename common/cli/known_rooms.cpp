@@ -88,6 +88,8 @@ HostedRoom read_hosted_room(const std::string& name) {
     for (const Setting& setting : read_config(room_config_file(name))) {
         if (setting.key == "listen") {
             room.listen = parse_address(setting.value);
+        } else if (setting.key == "metrics" && !setting.value.empty()) {
+            room.metrics = parse_address(setting.value);
         } else if (setting.key == "address" && !setting.value.empty()) {
             for (const std::string_view address : split(setting.value, ',')) {
                 room.addresses.emplace_back(trimmed(address));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,7 @@ struct KnownRoom {
 /// What a hosted room's config file says of where it is found.
 struct HostedRoom {
     Address listen;
+    std::optional<Address> metrics;
     std::vector<std::string> addresses;  ///< For its join codes. Empty: this machine's own.
 
     /// For clients on the same machine.

@@ -60,7 +60,7 @@ void enrol_node(Steps& steps, const JoinCode& code, const std::string& sound) {
     machine_key(state_dir);
     steps.file(state_dir / "node.key", read_file(state_dir / "node.key", 4096), 0644);
     if (!fs::exists(state_dir / "paused")) {
-        steps.file(state_dir / "paused", "", 0666);
+        Steps().file(state_dir / "paused", "", 0666);  // empty, which means that it is not
     }
     const bool renew = steps.file(node_join_file(), file_text(code), 0644);
 

@@ -27,7 +27,8 @@ Unit relay_unit(const std::string& room) {
 /// The room that has this port already, if it is another.
 std::optional<std::string> holder_of(std::uint16_t port, const std::string& room) {
     for (const std::string& other : hosted_room_names()) {
-        if (other != room && read_hosted_room(other).listen.port == port) {
+        const HostedRoom hosted = read_hosted_room(other);
+        if (other != room && (hosted.listen.port == port || (hosted.metrics && hosted.metrics->port == port))) {
             return other;
         }
     }
@@ -61,7 +62,9 @@ void check(const Hosting& hosting) {
     }
     std::ranges::for_each(hosting.addresses, parse_address);
     if (hosting.metrics && !hosting.metrics->empty()) {
-        parse_address(*hosting.metrics);
+        if (const auto holder = holder_of(parse_address(*hosting.metrics).port, hosting.room)) {
+            throw Error(kUsage, "--metrics: the room {} has that port. Give each room its own.", *holder);
+        }
     }
 }
 
@@ -172,6 +175,9 @@ std::vector<std::string> public_addresses(const std::string& room) {
 }
 
 JoinCode join_code_of(const std::string& room, const std::string& role) {
+    if (::access(room_state_folder(room).c_str(), X_OK) != 0 && errno == EACCES) {
+        throw Error("not_root", "Only root can read the tokens of the room {}. Use sudo.", room);
+    }
     return {room, role, public_addresses(room), read_token(room_state_folder(room) / (role + ".token"))};
 }
 

@@ -158,6 +158,17 @@ TEST_F(Setups, EachRoomOfAServerGetsItsOwnPort) {
     EXPECT_EQ(addresses_of("a").at(0), "lab.example:4817");
     EXPECT_EQ(tutti({"setup", "room", "c", "--listen", ":4818"}).status(), 2);
     EXPECT_EQ(tutti({"setup", "code"}).status(), 2);
+    tutti({"setup", "room", "a", "--metrics", "127.0.0.1:9817"}).result();
+    EXPECT_EQ(tutti({"setup", "room", "b", "--metrics", "127.0.0.1:9817"}).status(), 2);
+    EXPECT_EQ(Call({"--room", "aa", "--listen", "127.0.0.1:0"}, "tutti-relay").status(), 2);
+}
+
+TEST_F(Setups, ASlipInTheConfigKeepsNobodyFromPausing) {
+    tutti({"setup", "node", make_room("physics")}).result();
+    write_file(system_config_folder() / "node.toml", "limt = 1\n");
+    EXPECT_EQ(Call({}, "tutti-node").status(), 1);
+    EXPECT_EQ(Call({"pause"}, "tutti-node").status(), 0);
+    EXPECT_THAT(read_file(node_state_folder() / "paused", 64), StartsWith("tutti-pause1"));
 }
 
 TEST_F(Setups, ABackupMovesARoomWithItsTokensLayoutsAndLabels) {
@@ -172,6 +183,8 @@ TEST_F(Setups, ABackupMovesARoomWithItsTokensLayoutsAndLabels) {
     tutti({"token", "create", "--role", "operator", "--out", token}).result();
     const fs::path backup = folder.path() / "backup";
     tutti({"backup", backup}).result();
+    tutti({"backup", backup}).result();
+    EXPECT_THAT(tutti({"backup", token}).failure(), StartsWith("file_exists"));
     EXPECT_EQ(fs::status(backup).permissions(), fs::perms(0600));
     EXPECT_THAT(tutti({"restore", backup}).failure(), StartsWith("room_exists"));
     EXPECT_THAT(tutti({"restore", backup, "--force"}).failure(), StartsWith("already_running"));

@@ -108,8 +108,16 @@ void rotate(const Context& context, const TokenCall& call) {
 void revoke(const Context& context, const TokenCall& call) {
     v1::Message request;
     request.mutable_revoke_token()->set_id(lower_case(call.id));
+    v1::Message inquiry;
+    inquiry.mutable_list_tokens();
+    const v1::TokenList before = ask(context, inquiry);
     const std::string id = ask(context, request).retired();
-    context.print({{"revoked", id}}, printable(id) + " is revoked, and its clients are dropped.\n");
+    const auto entry = std::ranges::find(before.tokens(), id, &v1::TokenList::Entry::id);
+    const std::uint32_t dropped = entry == before.tokens().end() ? 0 : entry->clients();
+    context.print(
+        {{"revoked", id}, {"dropped", dropped}},
+        fmt::format("{} is revoked. Clients dropped: {}.{}\n", printable(id), dropped,
+                    dropped > 0 ? " To come back, each needs a new join code, as from `tutti setup code`." : ""));
 }
 
 void list(const Context& context) {

@@ -92,8 +92,10 @@ void check_state(const v1::RoomState& room, const Node& node, std::vector<Findin
     };
     const std::string& state = node.state();
     if (state == "offline") {
-        add(kWarning, "offline", "is offline",
-            "Open the laptop and log in. If it is on, run `tutti-node --self-test` there.");
+        // One that the layout does not count on may have left for good.
+        add(node.has_position() ? kWarning : kNote, "offline", "is offline",
+            "Open the laptop and log in. If it is on, its journal says why, such as a revoked token. If it has left "
+            "for good, calibrate again.");
     } else if (state == "paused") {
         add(kNote, "paused", "was paused by its user", "`tutti-node resume` on that laptop brings it back.");
     } else if (state == "syncing") {

@@ -147,8 +147,9 @@ void print_steps(const Context& context, const Steps& steps, const Json& more, c
         text += printable(step) + "\n";
     }
     if (!steps.by_hand.empty()) {
-        text += fmt::format("\nsystemd is not running here, or lacks Tutti's units. So start by hand:\n  {} &\n",
-                            joined(steps.by_hand, " &\n  "));
+        text += fmt::format(
+            "\nsystemd is not running here, or lacks Tutti's units. So start these by hand, or restart them:\n  {} &\n",
+            joined(steps.by_hand, " &\n  "));
     }
     context.print(document, advice.empty() ? text : text + "\n" + advice);
 }

@@ -18,12 +18,28 @@ struct MovingCall {
     bool force = false;
 };
 
+/// An earlier backup of the same room may be replaced, as by a nightly job.
+bool holds_something_else(const fs::path& file, const Backup& backup) {
+    if (std::error_code ignored; !fs::is_regular_file(file, ignored) || fs::is_empty(file, ignored)) {
+        return false;
+    }
+    try {
+        return parse_backup(read_file(file, kMaxBackupBytes), "").files.at("relay.key") != backup.files.at("relay.key");
+    } catch (const Error&) {
+        return true;
+    }
+}
+
 void back_up(const Context& context, const MovingCall& call) {
     Backup backup{.room = call.state_dir ? context.relay.named_room : chosen_hosted_room(context)};
     if (!call.state_dir) {
         backup.config = read_file(room_config_file(backup.room), 1 << 20);
     }
     backup.files = read_state_folder(call.state_dir.value_or(room_state_folder(backup.room)));
+    if (!call.force && holds_something_else(call.file, backup)) {
+        throw Error("file_exists", "{} is there, and is no backup of this room. Choose another name, or add --force.",
+                    call.file.string());
+    }
     const std::string text = to_text(backup);
     if (text.size() > kMaxBackupBytes) {
         throw Error("file_too_large", "The state comes to more than {} MiB. Does its folder hold other things?",
@@ -51,9 +67,10 @@ void restore(const Context& context, MovingCall call) {
     }
     require_admin("restore FILE");
     host_from_backup(steps, call.hosting, backup, call.force);
-    print_hosted(context, steps, call.hosting.room,
-                 "Every token still holds. Laptops find the room at its old name or address, or by mDNS. Where none of "
-                 "those leads here, run this on each:");
+    print_hosted(
+        context, steps, call.hosting.room,
+        "Its tokens are those of the backup's day, so revoke again any that you revoked since.\n"
+        "Laptops find it at its old name or address, or by mDNS. Where none of those leads here, run on each:");
 }
 
 }  // namespace
@@ -64,6 +81,7 @@ void add_moving_commands(Arguments& arguments, Context& context) {
                                           [call, &context] { back_up(context, *call); });
     command.add("file", call->file, "The file to write").required();
     command.add("--state-dir", call->state_dir, "Of a relay that was started by hand");
+    command.flag("--force", call->force, "Replace a file that is no backup of this room");
 
     command = arguments.command("restore", "Set a room up on this machine from its backup",
                                 [call, &context] { restore(context, *call); });

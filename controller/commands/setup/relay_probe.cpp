@@ -34,8 +34,8 @@ std::optional<Error> probe_relay(const JoinCode& code) {
     loop.run_until([&ended] { return ended; });
     if (trouble && trouble->code() == "wrong_token") {
         throw Error("wrong_token",
-                    "The room {} no longer takes this join code. `tutti setup code` prints the present one.",
-                    code.room);
+                    "The room {} no longer takes this join code. `tutti setup code --role {}` prints a new one.",
+                    code.room, code.role);
     }
     return trouble;
 }

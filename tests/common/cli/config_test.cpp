@@ -107,6 +107,12 @@ TEST_F(Config, AMistakeIsNamedWithItsLine) {
     EXPECT_THAT(refusal_of(""), StartsWith("usage: The variable TUTTI_TRIAL_RECORD_LIMIT"));
 }
 
+TEST_F(Config, AMistypedFlagGetsTheNearestOne) {
+    EXPECT_THAT(error_of([] { parse({"--devise", "a"}); }), HasSubstr("Did you mean --device?"));
+    EXPECT_THAT(error_of([] { parse({"--colour"}); }), HasSubstr("no such flag"));
+    EXPECT_THAT(error_of([] { parse({"--device", "two", "words"}); }), HasSubstr("needs quotes"));
+}
+
 TEST_F(Config, SettingAKeyKeepsEveryOtherLine) {
     EXPECT_EQ(with_setting("# note\nListen = ':1'\nmanual = true\n", "listen", "[::1]:2"),
               "# note\nlisten = \"[::1]:2\"\nmanual = true\n");

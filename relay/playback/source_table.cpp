@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kStopFadeS = 0.08;
 constexpr double kNetworkS = 0.02;
-constexpr Duration kEditNewsPeriod = 40ms;
+constexpr Duration kNewsPeriod = 40ms;
 
 bool within(double value, double lowest, double highest) {
     return value >= lowest && value <= highest;
@@ -65,7 +65,8 @@ v1::Source SourceTable::open(const Client& owner, v1::Source source) {
     source.set_owner(owner.address);
     entries_.emplace(source.id(), Entry{source, &owner, Stream(source.id())});
     log::info("{} plays {} as source {}", owner.description(), source.name(), source.id());
-    room_.roster().tell_followers(list());
+    owners_.insert(&owner);
+    announce({&owner});
     return source;
 }
 
@@ -75,21 +76,38 @@ v1::Source SourceTable::edit(const v1::EditSource& edit) {
     apply(edit, source);
     check(source);
     entry.source = source;
-    untold_ = news_pause_ != nullptr;
-    if (!untold_) {
-        tell_of_edits();
-    } else if (entry.owner->follows) {
-        entry.owner->control->send(list());
-    }
+    announce({entry.owner});
     return source;
 }
 
-void SourceTable::tell_of_edits() {
-    room_.roster().tell_followers(list());
-    news_pause_ = room_.loop().after(kEditNewsPeriod, [this] {
+bool SourceTable::only_plays(const Client& client) const {
+    return owners_.contains(&client) && !client.follows_pans;
+}
+
+void SourceTable::announce(const std::set<const Client*>& owners) {
+    for (const Client* owner : owners) {
+        if (owner->follows && only_plays(*owner)) {
+            owner->control->send(list(owner));
+        }
+    }
+    untold_ = news_pause_ != nullptr;
+    if (!untold_) {
+        tell_watchers();
+    }
+}
+
+void SourceTable::tell_watchers() {
+    Frame frame;
+    for (const ClientPtr& client : room_.roster().clients()) {
+        if (client->follows && !only_plays(*client)) {
+            frame = frame ? frame : encode(list());
+            client->control->send(frame);
+        }
+    }
+    news_pause_ = room_.loop().after(kNewsPeriod, [this] {
         news_pause_.reset();
         if (std::exchange(untold_, false)) {
-            tell_of_edits();
+            tell_watchers();
         }
     });
 }
@@ -101,32 +119,38 @@ v1::SourceList SourceTable::stop(const v1::StopSource& stop) {
 
 void SourceTable::stop_all_of(const Client& owner) {
     stop_if([&owner](const Entry& entry) { return entry.owner == &owner; });
+    owners_.erase(&owner);
 }
 
 v1::SourceList SourceTable::stop_if(const std::function<bool(const Entry&)>& chosen) {
     v1::SourceList stopped;
+    std::set<const Client*> owners;
     for (const auto& [id, entry] : entries_) {
         if (chosen(entry)) {
             entry.stream.end(room_.clock().frame_now() + room_frames(room_.slowest_lead_s() + kNetworkS),
                              room_frames(kStopFadeS));
             *stopped.add_sources() = entry.source;
+            owners.insert(entry.owner);
         }
     }
     for (const v1::Source& source : stopped.sources()) {
         entries_.erase(source.id());
         pans_.forget(source.id());
     }
-    if (!stopped.sources().empty()) {
-        room_.roster().tell_followers(list());
+    if (!owners.empty()) {
+        announce(owners);
     }
     return stopped;
 }
 
-v1::Message SourceTable::list() const {
+v1::Message SourceTable::list(const Client* owner) const {
     v1::Message message;
     v1::SourceList& list = *message.mutable_source_list();
     list.set_frame_now(room_.clock().frame_now());
     for (const auto& [id, entry] : entries_) {
+        if (owner != nullptr && entry.owner != owner) {
+            continue;
+        }
         *list.add_sources() = entry.source;
         if (const v1::Point* place = pans_.place_at(id, list.frame_now())) {
             (*list.mutable_places_now())[id] = *place;

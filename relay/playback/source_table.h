@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "relay/playback/pan_feed.h"
 #include "relay/playback/stream.h"
 #include "relay/room/room.h"
@@ -18,7 +20,8 @@ public:
     /// Fades them out, and returns them.
     v1::SourceList stop(const v1::StopSource& stop);
     void stop_all_of(const Client& owner);
-    [[nodiscard]] v1::Message list() const;
+    /// All, or those of one owner.
+    [[nodiscard]] v1::Message list(const Client* owner = nullptr) const;
     [[nodiscard]] bool empty() const { return entries_.empty(); }
     [[nodiscard]] const PanFeed& pans() const { return pans_; }
     /// The shortest period of checks by ear that a source asks for, or 0.
@@ -35,9 +38,11 @@ private:
         Stream stream;
     };
 
-    /// Every owner follows the table, so a drag among many sources would cost their square. The edited source's owner
-    /// is told of each edit, and the others up to 25 times a second.
-    void tell_of_edits();
+    /// The whole table for every owner would cost the square of the sources for each change. So a client that only
+    /// plays gets its own rows, at once when one of them changes, and the others the table, up to 25 times a second.
+    void announce(const std::set<const Client*>& owners);
+    [[nodiscard]] bool only_plays(const Client& client) const;
+    void tell_watchers();
     Entry& entry_of(std::uint32_t id);
     Stream* stream_of(const Client& owner, std::uint32_t id);
     v1::SourceList stop_if(const std::function<bool(const Entry&)>& chosen);
@@ -46,6 +51,7 @@ private:
     PanFeed pans_;
     std::map<std::uint32_t, Entry> entries_;
     std::uint32_t highest_id_ = 0;
+    std::set<const Client*> owners_;  ///< Those who have opened a source, until they leave.
     Timer news_pause_;
     bool untold_ = false;
 };

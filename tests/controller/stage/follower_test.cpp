@@ -155,6 +155,29 @@ TEST(Follower, HoldsBackTheRoundsThatNobodyAskedForWhileItLives) {
     EXPECT_TRUE(beeped);
 }
 
+TEST(Owners, HearOnlyOfTheirOwnSources) {
+    FollowedRoom room;
+    v1::Message follow;
+    follow.mutable_get_room()->set_follow(true);
+    v1::Message open;
+    open.mutable_open_source()->mutable_source()->set_id(9);
+    room.ask(room.spare, follow);
+    room.ask(room.spare, open);
+    room.spare.heard.clear();
+
+    room.play_at({10, 20});
+    v1::Message mute;
+    mute.mutable_edit_source()->set_id(9);
+    mute.mutable_edit_source()->set_muted(true);
+    room.ask(mute);
+    room.time.run_for(100ms);
+    std::erase_if(room.spare.heard, [](const v1::Message& message) { return !message.has_source_list(); });
+    ASSERT_EQ(room.spare.heard.size(), 1);
+    ASSERT_EQ(room.spare.heard[0].source_list().sources_size(), 1);
+    EXPECT_TRUE(room.spare.heard[0].source_list().sources(0).muted());
+    EXPECT_EQ(room.follower.sources().sources_size(), 2);
+}
+
 TEST(Owners, WithOneStartBlockBeginOnTheSameFrameHoweverLateTheyConnect) {
     FollowedRoom room;
     const std::int64_t block = room.table().frame_now() / kBlockFrames + 50;

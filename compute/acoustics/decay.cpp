@@ -38,7 +38,8 @@ Decay::Decay(std::span<const double> power, int rate_hz) : rate_hz_(rate_hz), re
 }
 
 Decay::Blocks Decay::blocks(double length_s) const {
-    const auto frames = static_cast<std::size_t>(std::max(std::min(length_s, end_s() / 10), 0.001) * rate_hz_ + 0.5);
+    const auto frames =
+        static_cast<std::size_t>(std::lround(std::max(std::min(length_s, end_s() / 10), 0.001) * rate_hz_));
     Blocks result{.length_s = static_cast<double>(frames) / rate_hz_};
     for (std::size_t first = 0; first + frames < remaining_.size(); first += frames) {
         result.db.push_back(to_db((remaining_[first] - remaining_[first + frames]) / static_cast<double>(frames)));

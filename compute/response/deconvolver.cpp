@@ -23,11 +23,11 @@ std::size_t lead_frames_of(const Excitation& excitation) {
 }
 
 /// Just beyond a sweep's band, the division would raise the noise by up to 54 dB, so it is faded out there.
-double within_band(const Sweep& sweep, double hz) {
+double within_band(const Sweep& sweep, double hz, Lows lows) {
     const auto rising = [](double share) {
         return share >= 1 ? 1 : square(std::sin(std::numbers::pi / 2 * std::max(share, 0.0)));
     };
-    return rising(2 * hz / sweep.low_hz - 1) * rising(10 * (1 - hz / sweep.high_hz));
+    return (lows == Lows::kKept ? 1 : rising(2 * hz / sweep.low_hz - 1)) * rising(10 * (1 - hz / sweep.high_hz));
 }
 
 }  // namespace
@@ -36,7 +36,7 @@ std::size_t transform_size(std::size_t least) {
     return 64 * fast_fft_size(least / 64 + 1);
 }
 
-ComplexBuffer inverse_spectrum(const Excitation& excitation, const RealFft& fft) {
+ComplexBuffer inverse_spectrum(const Excitation& excitation, const RealFft& fft, Lows lows) {
     ComplexBuffer spectrum = padded_spectrum(fft, excitation.samples);
     const auto size = static_cast<double>(fft.size());
     const bool flat = excitation.sweep && !excitation.sweep->exponential();
@@ -45,7 +45,7 @@ ComplexBuffer inverse_spectrum(const Excitation& excitation, const RealFft& fft)
     for (std::size_t bin = 0; bin < spectrum.size(); ++bin) {
         double gain = 1 / (flat ? level : std::norm(spectrum[bin]) + kRegularisation * level);
         if (excitation.sweep && !flat) {
-            gain *= within_band(*excitation.sweep, static_cast<double>(bin) * excitation.rate_hz / size);
+            gain *= within_band(*excitation.sweep, static_cast<double>(bin) * excitation.rate_hz / size, lows);
         }
         spectrum[bin] = std::conj(spectrum[bin]) * static_cast<float>(gain / size);
     }
@@ -62,13 +62,13 @@ RealBuffer filtered(const RealFft& fft, std::span<const float> signal, const Com
     return result;
 }
 
-Deconvolver::Deconvolver(Excitation excitation)
+Deconvolver::Deconvolver(Excitation excitation, Lows lows)
     : excitation_(std::move(excitation)),
       lead_frames_(lead_frames_of(excitation_)),
       fft_(excitation_.circular
                ? excitation_.period_frames
                : transform_size(lead_frames_ + excitation_.period_frames + excitation_.samples.size())),
-      inverse_(inverse_spectrum(excitation_, fft_)) {}
+      inverse_(inverse_spectrum(excitation_, fft_, lows)) {}
 
 RealBuffer Deconvolver::lags(const Recording& recording, const Placement& placement, int first, int end) const {
     const std::size_t period = excitation_.period_frames;

@@ -20,10 +20,14 @@ struct Response {
     std::vector<Harmonic> harmonics;  ///< Only an exponential sweep tells them apart.
 };
 
+/// What becomes of the frequencies under an exponential sweep's lowest. Keeping them is more exact, since a fade rings
+/// before the response, but it raises a room's rumble by up to 54 dB.
+enum class Lows { kFaded, kKept };
+
 /// Turns recordings of one excitation into responses. Any number of threads may use one.
 class Deconvolver {
 public:
-    explicit Deconvolver(Excitation excitation);
+    explicit Deconvolver(Excitation excitation, Lows lows = Lows::kFaded);
 
     [[nodiscard]] const Excitation& excitation() const { return excitation_; }
 
@@ -47,7 +51,7 @@ private:
 
 /// The spectrum that undoes one sweep, for that transform and scaled for it. A time-stretched pulse is undone by its
 /// time reverse, and anything else by a regularised division.
-ComplexBuffer inverse_spectrum(const Excitation& excitation, const RealFft& fft);
+ComplexBuffer inverse_spectrum(const Excitation& excitation, const RealFft& fft, Lows lows = Lows::kFaded);
 
 /// The signal through a filter of such a spectrum, all round the transform's circle.
 RealBuffer filtered(const RealFft& fft, std::span<const float> signal, const ComplexBuffer& filter);

@@ -68,15 +68,27 @@ void refuse_clipping(const Take& take) {
     }
 }
 
+/// Keeps the frequencies under the sweep's own, unless that would double the noise at the response's end.
+Deconvolver deconvolver_for(const Excitation& excitation, const Recording& recording, const Placement& placement) {
+    constexpr double kNoiseless = 1e-8;
+    const auto noise_share = [&](const Deconvolver& deconvolver) {
+        const std::vector<float> samples = deconvolver.response(recording, placement).samples;
+        return energy(std::span(samples).last(samples.size() / 4)) / energy(samples);
+    };
+    Deconvolver faded(excitation);
+    Deconvolver kept(excitation, Lows::kKept);
+    return noise_share(kept) < 2 * noise_share(faded) + kNoiseless ? std::move(kept) : std::move(faded);
+}
+
 }  // namespace
 
 Deconvolved deconvolve(const Excitation& excitation, const Take& take, std::optional<double> ppm) {
     const Recording loudest = loudest_channel(take);
     const Found found = find_sweeps(excitation, loudest, take.name);
     refuse_clipping(take);
-    const Deconvolver deconvolver(excitation);
     const std::ptrdiff_t arrival = std::llround(std::max(found.arrival_s, 0.0) * take.rate_hz);
     Placement placement{0, static_cast<double>(arrival) / take.rate_hz, ppm.value_or(0)};
+    const Deconvolver deconvolver = deconvolver_for(excitation, loudest, placement);
     const std::optional<double> measured = ppm ? std::nullopt : deconvolver.measured_ppm(loudest, placement);
     placement.ppm = measured.value_or(placement.ppm);
 

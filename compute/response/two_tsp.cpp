@@ -26,7 +26,7 @@ std::vector<float> through_inverse(const Sweep& pulse, std::span<const float> cu
 Trial judge(const LevelTrials& trials, std::size_t number, const Recording& recording, const Placement& placement) {
     Trial trial{.level_db = trials.levels_db[number]};
     const auto response_to = [&](bool up) {
-        const auto first = static_cast<double>(number * kTrialFrames + kSilence / 2 + (up ? 2 * kFrames : 0));
+        const double first = static_cast<double>(number * kTrialFrames + (up ? 2 * kFrames : 0)) + kSilence / 2.0;
         return through_inverse(trials.pulse(trial.level_db, up), on_players_clock(recording, placement, trials.rate_hz,
                                                                                   first / trials.rate_hz, kCutFrames));
     };

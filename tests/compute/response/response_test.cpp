@@ -137,8 +137,11 @@ std::vector<float> sweep_as_seen(double ppm) {
 TEST(ExponentialSweep, GivesTheResponseBackOnceTheClocksAreCorrected) {
     const Excitation excitation = excitation_of({.sweep = {.level_db = 0}, .repeats = 1, .length_s = 0.6});
     std::vector<float> truth = room_like_response(0.3, 4000, 48000, 1);
-    std::partial_sum(truth.begin(), truth.end(), truth.begin(),  // a real room's falls off above about 1.5 kHz
-                     [](float past, float sample) { return 0.8F * past + 0.2F * sample; });
+    std::partial_sum(truth.begin(), truth.end(), truth.begin(),  // a real room's falls off above about 1 kHz
+                     [](float past, float sample) { return 0.9F * past + 0.1F * sample; });
+    for (int pole = 0; pole < 4; ++pole) {  // and a real speaker's below about 100 Hz
+        std::ranges::for_each(truth, [low = 0.0F](float& sample) mutable { sample -= low += 0.01F * (sample - low); });
+    }
     const auto error_db = [&](double ppm, double assumed_ppm) {
         Take take{"", {convolved(sweep_as_seen(ppm), truth)}, 48000};
         take.channels[0].resize(300000);
@@ -148,6 +151,17 @@ TEST(ExponentialSweep, GivesTheResponseBackOnceTheClocksAreCorrected) {
     EXPECT_LT(error_db(50, 50), -80);
     EXPECT_GT(error_db(50, 0), -3);
     EXPECT_NEAR(error_db(1, 0), -22, 3);
+}
+
+TEST(ExponentialSweep, KeepsRumbleOutOfTheResponse) {
+    const Series series{{.rate_hz = 8000, .high_hz = 3600, .duration_s = 2}, 1, false, 1};
+    std::vector<float> heard = recorded(play_file(series.cues(), series.total_s()), 8000, 8000, 0, 0.2).channels[0];
+    for (std::size_t frame = 0; frame < heard.size(); ++frame) {
+        heard[frame] +=
+            static_cast<float>(0.05 * std::sin(2 * std::numbers::pi * 12 * static_cast<double>(frame) / 8000));
+    }
+    const std::vector<float> response = deconvolve(excitation_of(series), {"", {heard}, 8000}, 0).responses[0];
+    EXPECT_LT(energy(std::span(response).last(4000)), 1e-5 * energy(response));
 }
 
 TEST(ExponentialSweep, CutsHarmonicsOffAndReportsThem) {

@@ -199,6 +199,12 @@ void listen_to_nodes(benchmark::State& state) {
     delays_ms.clear();
     delays_ms.reserve(std::size_t{1} << 22);
     bytes = 0;
+    // A machine that pauses delays everything, and this tells such a run from a slow feed.
+    Duration longest_pause{};
+    const Timer pulse = loop.every(5ms, [&, last = loop.now()]() mutable {
+        longest_pause = std::max(longest_pause, loop.now() - last);
+        last = loop.now();
+    });
     constexpr double kSeconds = 15;
     while (state.KeepRunning()) {
         loop.run_for(from_seconds(kSeconds));
@@ -209,6 +215,7 @@ void listen_to_nodes(benchmark::State& state) {
             feeds += client.level_db(node) ? 1 : 0;
         }
     }
+    state.counters["longest_pause_ms"] = 1e3 * seconds(longest_pause);
     state.counters["feeds"] = feeds;
     state.counters["gaps"] = gaps() - gaps_before;
     state.counters["kB_per_s_each"] = bytes / kSeconds / feeds / 1000;
@@ -216,7 +223,7 @@ void listen_to_nodes(benchmark::State& state) {
     state.counters["p99_ms"] = quantile(delays_ms, 0.99);
     state.counters["worst_ms"] = quantile(delays_ms, 1);
 }
-BENCHMARK(listen_to_nodes)->Arg(32)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(listen_to_nodes)->Arg(16)->Arg(32)->Iterations(1)->Unit(benchmark::kSecond);
 
 void register_quality(const std::string& path) {
     for (int channel = 0; channel < AudioReader(path).channels(); ++channel) {

@@ -26,7 +26,7 @@ private:
         std::string sender;
     };
 
-    std::deque<Sounded> recent_;
+    std::deque<Sounded> recent_;  ///< Newest first.
 };
 
 }  // namespace tutti

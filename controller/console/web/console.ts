@@ -11,6 +11,7 @@ import { Room } from './room/room';
 import { guide } from './shell/guide';
 import { header } from './shell/header';
 import { linkAlert } from './shell/link_alert';
+import { lobby } from './shell/lobby';
 import { nodeCard } from './shell/node_card';
 import { tabs } from './shell/tabs';
 import { h } from './ui/dom';
@@ -32,7 +33,7 @@ const api = new Api(takeSecret());
 const room = new Room(api);
 const app: App = { api, room, map: new RoomMap(room) };
 showSources(app);
-app.map.element.append(nodeCard(app));
+app.map.element.append(lobby(app), nodeCard(app));
 
 const main = h('main', {}, h('div.stage', {}, guide(app), app.map.element), tabs(app, panels));
 document.body.append(header(app), linkAlert(app, main), main, notices);

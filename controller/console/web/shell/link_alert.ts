@@ -9,7 +9,7 @@ function trouble({ api, room }: App): [string, string] | undefined {
         return ['The console does not answer.', 'Is Tutti still running? This page keeps trying.'];
     }
     if (room.relay?.connected === false) {
-        return ['The relay is lost.', 'The room is silent, and the map shows how it last was. Tutti keeps trying.'];
+        return ['The relay is lost.', 'The map shows the room as it last was. Tutti keeps trying.'];
     }
     return undefined;
 }

@@ -258,14 +258,15 @@ Task<void> Round::collect() {
 }
 
 void Round::require(std::size_t member, const v1::Message& request) {
+    // Collect travels on the other connection, so a node that was held up may end the round before it reads StopRec.
+    const auto answered = [weak = weak_from_this(), member, stop = request.has_stop_rec()](const v1::Message& reply) {
+        const auto self = weak.lock();
+        if (self && !reply.has_done() && !(stop && reply.failure().code() == "no_round")) {
+            self->leave_out(self->members_[member], reply.failure());
+        }
+    };
     if (!members_[member].absence) {
-        members_[member].node->control->request(request, kAnswerTime,
-                                                [weak = weak_from_this(), member](const v1::Message& reply) {
-                                                    const auto self = weak.lock();
-                                                    if (self && !reply.has_done()) {
-                                                        self->leave_out(self->members_[member], reply.failure());
-                                                    }
-                                                });
+        members_[member].node->control->request(request, kAnswerTime, answered);
     }
 }
 

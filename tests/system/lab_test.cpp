@@ -36,33 +36,27 @@ std::vector<float> true_response(const air::Laptop& from, const air::Laptop& to,
     return response::retimed_response(heard, 0, to.frames_per_s() / kRateHz, frames);
 }
 
-class LabRoom : public testing::Test {
-protected:
-    // A latency is measured against room time, so what a node then has wrong about that would stay in each delay.
-    LabRoom() {
-        const auto sure = [](const Json& node) {
-            return node["clock_error_s"].is_number() && node["clock_error_s"] < 8e-6;
-        };
-        eventually([&] { return std::ranges::all_of(room_.call({"nodes"}).result()["nodes"], sure); }, 10s);
-        room_.calibrate().result();
+class CalibratedRoom : public TestRoom {
+public:
+    explicit CalibratedRoom(int nodes)
+        : TestRoom(nodes, {"--manual"}, {"--reverberation", std::to_string(kReverberationS)}) {
+        calibrate().result();
     }
-
-    TestRoom room_{4, {"--manual"}, {"--reverberation", std::to_string(kReverberationS), "--seed", "1"}};
 };
 
-TEST_F(LabRoom, MeasuresTheTrueResponseAcrossClocksAndEqualises) {
-    const std::filesystem::path out = room_.folder() / "out";
-    const Json result = room_
-                            .call({"measure", "--speakers", "n0", "--duration", "1", "--length", "0.5", "--out", out,
+TEST(LabRoom, MeasuresTheTrueResponseAcrossClocksAndEqualises) {
+    CalibratedRoom room(6);  // with fewer, calibration cannot tell a microphone's latency from its side of the laptop
+    const std::filesystem::path out = room.folder() / "out";
+    const Json result = room.call({"measure", "--speakers", "n0", "--duration", "1", "--length", "0.5", "--out", out,
                                    "--report", out / "report.html"})
                             .result();
     EXPECT_EQ(result["speakers"][0]["level_db"], -4.5);  // it never distorts, so the search ends at its limit
-    ASSERT_EQ(result["responses"].size(), 4);
+    ASSERT_EQ(result["responses"].size(), 6);
     double widest_ppm = 0;
     for (const Json& pair : result["responses"]) {
         const std::string to = pair["to"];
-        const air::Laptop speaker = truth_of(room_, "n0");
-        const air::Laptop microphone = truth_of(room_, to);
+        const air::Laptop speaker = truth_of(room, "n0");
+        const air::Laptop microphone = truth_of(room, to);
         const std::vector<float> measured = read_take(out / pair["file"].get<std::string>()).channels[0];
         const std::vector<float> truth = true_response(speaker, microphone, measured.size());
         const ResponseError error(measured, truth, kRateHz, 300, 8000);
@@ -80,25 +74,25 @@ TEST_F(LabRoom, MeasuresTheTrueResponseAcrossClocksAndEqualises) {
     }
     EXPECT_GT(widest_ppm, 80);
     EXPECT_THAT(read_file(out / "report.html", 1 << 24), HasSubstr("Speech clarity by seat"));
-    EXPECT_THAT(room_.log("n3"), HasSubstr("Recording 4.0 s"));
+    EXPECT_THAT(room.log("n3"), HasSubstr("Recording 4.0 s"));
 
-    const Json equalised = room_
-                               .call({"measure", "--speakers", "n1,n2", "--equalise", "--level", "0", "--duration",
+    const Json equalised = room.call({"measure", "--speakers", "n1,n2", "--equalise", "--level", "0", "--duration",
                                       "0.3", "--length", "0.3", "--repeats", "1", "--out", out})
                                .result();
     EXPECT_EQ(equalised["warnings"][0]["code"], "level_limited");
-    EXPECT_EQ(room_.call({"equalisers"}).result()["nodes"][1]["bands"], equalised["speakers"][1]["equaliser"]["bands"]);
-    EXPECT_EQ(room_.call({"equalisers", "--clear", "--nodes", "N1"}).result()["nodes"].size(), 1);
+    EXPECT_EQ(room.call({"equalisers"}).result()["nodes"][1]["bands"], equalised["speakers"][1]["equaliser"]["bands"]);
+    EXPECT_EQ(room.call({"equalisers", "--clear", "--nodes", "N1"}).result()["nodes"].size(), 1);
 }
 
-TEST_F(LabRoom, GivesTwoSilentNodesAChannelEach) {
+TEST(LabRoom, GivesTwoSilentNodesAChannelEach) {
+    CalibratedRoom room(4);
     constexpr std::size_t kTurnFrames = 3 * kRateHz / 2;
     Signals turns(2, std::vector<float>(2 * kTurnFrames));
     add_noise(std::span(turns[0]).first(kRateHz / 2), 0.2, 1);
     add_noise(std::span(turns[1]).subspan(kTurnFrames, kRateHz / 2), 0.2, 2);
-    const std::filesystem::path file = room_.folder() / "turns.wav";
+    const std::filesystem::path file = room.folder() / "turns.wav";
     write_signals(file, turns, kRateHz);
-    Call call = room_.call({"play", file, "--speakers", "n0,n2", "--points", "n1,n3"});
+    Call call = room.call({"play", file, "--speakers", "n0,n2", "--points", "n1,n3"});
     ASSERT_TRUE(eventually([&] { return call.errors().find("Playing") != std::string::npos; }, 60s)) << call.errors();
     const double from_s = air_now_s();
     const Json heard = call.result()["heard"];
@@ -108,12 +102,12 @@ TEST_F(LabRoom, GivesTwoSilentNodesAChannelEach) {
     Signals emitted;
     for (const std::string speaker : {"n0", "n2"}) {
         for (std::size_t point = 0; point < 2; ++point) {
-            const air::Laptop microphone = truth_of(room_, point == 0 ? "n1" : "n3");
-            std::vector<float> response = true_response(truth_of(room_, speaker), microphone, plant.frames());
+            const air::Laptop microphone = truth_of(room, point == 0 ? "n1" : "n3");
+            std::vector<float> response = true_response(truth_of(room, speaker), microphone, plant.frames());
             std::ranges::transform(response, plant.at(point, emitted.size()).begin(),
                                    [&](float sample) { return sample * microphone.microphone_gain; });
         }
-        emitted.push_back(room_.emitted(speaker, from_s, from_s + 4).samples);
+        emitted.push_back(room.emitted(speaker, from_s, from_s + 4).samples);
     }
     const Signals points = convolve(plant, emitted);
     const std::vector<float> backwards(turns[0].rend() - kRateHz / 2, turns[0].rend());

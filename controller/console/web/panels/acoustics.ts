@@ -80,7 +80,7 @@ function starter({ api, room }: App): HTMLElement {
         setText(status, error?.message ?? stage);
     });
     const about = h('p.hint', {}, 'A laptop plays loud sweeps for about 25 s, while all listen. Sounds pause meanwhile.');
-    const settings = [field('Speaker', speakers), field('Longest echo, s', length), equalise.element];
+    const settings = [field('Speaker', speakers), field('Decay, s', length), equalise.element];
     return section('Measure the room', about, ...settings, start, stop, progress, status);
 }
 

@@ -265,6 +265,28 @@ describe('The demo room', () => {
         await eventually(async () => assert.deepEqual(await listeners(), [0, 0, 0, 0, 0, 0]));
     });
 
+    test('measures a speaker, shows the figures, and saves a report that draws', async () => {
+        await page.getByRole('tab', { name: 'Acoustics' }).click();
+        const speaker = (await nodes()).find(node => node.state === 'ready');
+        const order = { speakers: [speaker?.id], level_db: -12, duration_s: 0.3, length_s: 0.3 };
+        await buttonOf(page, 'Measure').click();
+        await buttonOf(page.getByRole('tabpanel'), 'Stop').click();
+        await buttonOf(page, 'Measure').waitFor();
+        const url = new URL((await demo.greeting).url);
+        const headers = { Authorization: `Bearer ${url.searchParams.get('secret')}`, 'Content-Type': 'application/json' };
+        assert.ok((await fetch(`${url.origin}/api/v1/measurement`, { method: 'POST', headers, body: JSON.stringify(order) })).ok);
+        await page.getByRole('rowheader', { name: '1000 Hz' }).waitFor();
+        assert.deepEqual(await violations(page), []);
+
+        const [download] = await Promise.all([page.waitForEvent('download'), buttonOf(page, /^Report/).click()]);
+        const report = await (await browsing).newPage();
+        report.on('pageerror', error => faults.push(error.message));
+        await report.setContent(readFileSync(await download.path(), 'utf8'));
+        await report.getByText('The sound arrives after').waitFor();
+        assert.equal(await report.locator('#map circle').count(), (await nodes()).length);
+        await report.close();
+    });
+
     test('saves an export', async () => {
         await page.getByRole('tab', { name: 'Room' }).click();
         const [download] = await Promise.all([page.waitForEvent('download'), buttonOf(page, 'CSV').click()]);

@@ -45,7 +45,7 @@ void run(const Context& context, const ClassCall& call) {
     if (call.state_dir || !has_room(context.relay)) {
         own.emplace(loop, call.state_dir.value_or(default_state_dir("relay")), parse_listener(call.relay_listen, {}));
         code = own->join_code(options.host);
-        options.join_command = "tutti setup node " + code;
+        options.join_command = "sudo tutti setup node " + code;
     }
     const RelayFlags relay = own ? own->access("operator") : context.relay;
     ServedConsole served(loop, relay, call.console, options);

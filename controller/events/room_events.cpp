@@ -131,7 +131,8 @@ void RoomEvents::tell_room() {
     std::map<std::string, std::string> before = std::exchange(nodes_, {});
     for (const v1::RoomState::Node& node : room.nodes()) {
         const Json row = node_json(node);
-        if ((nodes_[node.id()] = steady_part(row)) != before[node.id()]) {
+        const std::string& now = nodes_[node.id()] = steady_part(row);
+        if (now != before[node.id()]) {
             sink_(event("node", row));
         }
         before.erase(node.id());
@@ -147,7 +148,8 @@ void RoomEvents::tell_room() {
 void RoomEvents::tell_sources() {
     std::map<std::uint32_t, std::string> before = std::exchange(sources_, {});
     for (const v1::Source& source : follower_.sources().sources()) {
-        if ((sources_[source.id()] = source.SerializeAsString()) != before[source.id()]) {
+        const std::string& now = sources_[source.id()] = source.SerializeAsString();
+        if (now != before[source.id()]) {
             sink_(event("source", source_json(source)));
         }
         before.erase(source.id());

@@ -56,7 +56,7 @@ void Owner::lost(const Error& cause) {
         finish(cause);
     } else {
         if (news) {
-            log::warning("{} Trying again for {} s.", cause.what(), seconds(kPatience));
+            log::warning("{} Trying again for {:.0f} s.", cause.what(), seconds(kPatience));
         }
         link_.retry();
     }

@@ -1,5 +1,6 @@
 #include "relay/calibration/calibrator.h"
 
+#include <ranges>
 #include <utility>
 
 #include <boost/asio/co_spawn.hpp>
@@ -40,6 +41,21 @@ Task<void> set_layout(Room& room, std::string json) {
 
 Task<void> calibrate(std::shared_ptr<Calibration> calibration) {
     co_await calibration->run();
+}
+
+/// The nodes that a round did not get to hear: all if it broke off, and otherwise those that it left out.
+std::vector<std::string> unlucky_in_round(Room& room, const std::exception_ptr& error) {
+    std::vector<std::string> ids;
+    if (!error) {
+        for (const Warning& warning : room.stored()->layout.warnings) {
+            if (warning.code == "left_out") {
+                ids.push_back(warning.node);
+            }
+        }
+    } else if (to_error(error).code() != "round_failed") {
+        std::ranges::copy(std::views::keys(room.roster().nodes()), std::back_inserter(ids));
+    }
+    return ids;
 }
 
 }  // namespace
@@ -108,7 +124,7 @@ void Calibrator::start(const Job& job) {
     const v1::Calibrate& order = job.request.calibrate();
     for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
         if (!order.join() || std::count(order.joiners().begin(), order.joiners().end(), node->id()) > 0) {
-            tried_[node->id()] = node->status.stream();
+            placings_.spend(node->id(), node->status.stream());
         }
     }
     log::info("{} asked for a round{}", client ? client->description() : "The relay",
@@ -124,6 +140,9 @@ void Calibrator::finish(const Job& job, const std::exception_ptr& error) {
     if (job.request.has_calibrate()) {
         ++room_.tally().rounds;
         room_.tally().failed_rounds += error && to_error(error).code() != "cancelled" ? 1 : 0;
+        for (const std::string& id : unlucky_in_round(room_, error)) {
+            placings_.grant_another(id, room_.loop().now());
+        }
     }
     if (error) {
         reply = failure_message(to_error(error));
@@ -173,7 +192,7 @@ void Calibrator::renew(const Renewal& renewal) {
     const auto done = [this, renewal](const std::exception_ptr& error) {
         const bool gave_way = error && next_;
         if (!gave_way) {
-            renewals_->spend(renewal);
+            renewals_->spend(renewal, error && to_error(error).code() != "round_failed");
         }
         if (error && !gave_way) {
             log::warning("{}", to_error(error).what());
@@ -187,14 +206,17 @@ void Calibrator::renew(const Renewal& renewal) {
 
 // Laptops come in groups, so it waits until no new one has come since the last look.
 bool Calibrator::place_newcomers() {
-    std::erase_if(tried_, [this](const auto& entry) { return !room_.roster().node(entry.first); });
+    placings_.forget_if([this](const std::string& id) {
+        const LayoutNode* place = room_.stored()->layout.find(id);
+        return !room_.roster().node(id) || (place != nullptr && place->position_m);
+    });
     std::vector<std::string> unplaced;
     std::size_t anchors = 0;
     for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
         const LayoutNode* place = room_.stored()->layout.find(node->id());
         if (place != nullptr && place->position_m) {
             anchors += place->microphone_m && node->status.in_time() ? 1 : 0;
-        } else if (node->status.in_time() && tried_[node->id()] != node->status.stream()) {
+        } else if (node->status.in_time() && placings_.has_one(node->id(), node->status.stream(), room_.loop().now())) {
             unplaced.push_back(node->id());
         }
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "relay/calibration/chances.h"
 #include "relay/room/room.h"
 
 namespace tutti {
@@ -60,8 +61,7 @@ private:
     std::function<Playing()> playing_;
     std::unique_ptr<RenewalSchedule> renewals_;
     Timer timer_;
-    /// By node, the stream on which it last had its chance, so that one that cannot be placed does not beep for ever.
-    std::map<std::string, std::string> tried_;
+    Chances placings_;
     std::vector<std::string> unplaced_;
 };
 

@@ -48,9 +48,8 @@ std::vector<ClientPtr> RenewalSchedule::fresh() const {
 
 bool RenewalSchedule::is_due(const Client& node) const {
     const LayoutNode* place = seat_of(node);
-    const auto spent = spent_.find(node.id());
     if (place == nullptr || !node.status.in_time() || is_fresh(*place, node.status) ||
-        (spent != spent_.end() && spent->second == node.status.stream())) {
+        !chances_.has_one(node.id(), node.status.stream(), room_.loop().now())) {
         return false;
     }
     const auto could_listen = [&](const ClientPtr& other) {
@@ -109,7 +108,7 @@ std::optional<Renewal> RenewalSchedule::next_check(double period_s) {
     }
     put_off_checks();
     checked_ = node->id();
-    spent_.erase(checked_);  // if it turns out to have moved, it is due again
+    chances_.forget(checked_);  // if it turns out to have moved, it is due again
     return check;
 }
 
@@ -158,16 +157,23 @@ bool RenewalSchedule::afford(const std::vector<ClientPtr>& nodes) {
     return true;
 }
 
-void RenewalSchedule::spend(const Renewal& renewal) {
+void RenewalSchedule::spend(const Renewal& renewal, bool broke_off) {
     // Where a class restarts one by one, a pulse may lose its listeners. That was no chance.
     const std::size_t online = std::ranges::count_if(renewal.nodes, &Client::online);
     if (renewal.kind == Renewal::Kind::kPulse && online <= kLeastAnchors) {
         return;
     }
-    std::erase_if(spent_, [this](const auto& entry) { return !room_.roster().nodes().contains(entry.first); });
+    // Another pulse disturbs nobody. Another round would, so only one that broke off is repeated.
+    const std::vector<ClientPtr> measured = fresh();
     for (const auto& [id, stream] : renewal.streams) {
-        spent_[id] = stream;
+        chances_.spend(id, stream);
+        if (broke_off || measured.size() >= kLeastAnchors) {
+            chances_.grant_another(id, room_.loop().now());
+        }
     }
+    chances_.forget_if([&](const std::string& id) {
+        return !room_.roster().nodes().contains(id) || std::ranges::count(measured, id, &Client::id) > 0;
+    });
 }
 
 }  // namespace tutti

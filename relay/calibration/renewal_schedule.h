@@ -1,5 +1,6 @@
 #pragma once
 
+#include "relay/calibration/chances.h"
 #include "relay/calibration/renewal.h"
 
 namespace tutti {
@@ -23,7 +24,7 @@ public:
     std::optional<Renewal> next_follow_up();
 
     /// The attempt is over, whatever came of it.
-    void spend(const Renewal& renewal);
+    void spend(const Renewal& renewal, bool broke_off);
     /// Counts the wait for the next check from now.
     void put_off_checks() { checked_at_ = room_.loop().now(); }
 
@@ -43,8 +44,8 @@ private:
     bool afford(const std::vector<ClientPtr>& nodes);
 
     Room& room_;
-    std::map<std::string, std::string> spent_;  ///< By node, the stream that has had its chance.
-    std::map<std::string, HostTime> due_;       ///< By node, since when.
+    Chances chances_;
+    std::map<std::string, HostTime> due_;  ///< By node, since when.
     std::map<std::string, Debut> debuts_;
     std::optional<HostTime> checked_at_;
     std::string checked_;                         ///< The nodes take turns in the order of their ids.

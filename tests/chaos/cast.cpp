@@ -59,7 +59,7 @@ Cast::Cast(fs::path folder) : folder_(std::move(folder)) {
             {"--name", name, "--state-dir", folder_ / name, "--simulate", air(), "--limit",
              std::to_string(kChaosLimitDb), "--record-limit", "3600", "--seat",
              fmt::format("{},{}", 2 + 2 * (number % 3) + 0.3 * std::sin(5 * number),
-                         2 + 2 * row + 0.3 * std::cos(7 * number))});
+                         1.5 + 1.8 * row + 0.3 * std::cos(7 * number))});
         members.back().spared = number == 0;
     }
     // Loud enough that only the limiter keeps it down.

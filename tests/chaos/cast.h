@@ -7,7 +7,7 @@
 
 namespace tutti {
 
-inline constexpr int kChaosNodes = 6;
+inline constexpr int kChaosNodes = 8;
 inline constexpr double kChaosLimitDb = -12;
 
 /// A room's processes in a network and on a disk of their own, and the harm that can come to them. Each dials an

@@ -153,6 +153,39 @@ TEST_F(Admin, AJobWhoseWorkerHangsGoesToAnotherAndThatOneIsAskedFirstNextTime) {
     EXPECT_EQ(second.heard.size(), 2);
 }
 
+TEST_F(Admin, ANewcomerWhoseRoundBrokeOffIsTriedAgainButNotForEver) {
+    room.start_relay({.automatic = true});
+    start_nodes({"a", "b", "c", "d", "new"});
+    v1::Message request;
+    request.mutable_get_room();
+    const v1::RoomState state = room.ask(request).room_state();
+    Layout layout;
+    for (int row = 0; row < 4; ++row) {
+        layout.nodes.push_back({.id = state.nodes(row).id(),
+                                .position_m = Point{1.0 * row},
+                                .microphone_m = Point{1.0 * row},
+                                .latency = Latency{.stream = state.nodes(row).status().stream()}});
+    }
+    request.mutable_set_layout()->set_json(StoredLayout(layout).json);
+    room.ask(request);
+    auto& worker = room.connect(room.hello(v1::ROLE_COMPUTE));
+    std::size_t answered = 0;
+    const auto jobs_within = [&](int seconds) {
+        for (int second = 0; second < seconds; ++second) {
+            room.time.run_for(1s);
+            for (; answered < worker.heard.size(); ++answered) {
+                worker.link.control().reply(worker.heard[answered].request(),
+                                            failure_message(Error("internal", "Oh.")));
+            }
+        }
+        return answered;
+    };
+    EXPECT_EQ(jobs_within(10), 1);
+    EXPECT_EQ(jobs_within(20), 2);
+    EXPECT_EQ(jobs_within(500), 5);
+    EXPECT_EQ(jobs_within(900), 5);
+}
+
 TEST_F(Admin, EachSideSpeaksTheOlderProtocol) {
     for (const std::uint32_t protocol : {1U, kProtocol + 1}) {
         v1::Hello hello = room.hello(v1::ROLE_NODE, std::to_string(protocol));

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "common/time/times.h"
+
+namespace tutti {
+
+/// When the relay may try by itself to measure a node. Each stream gets one chance, so that a muted laptop does not
+/// keep a room beeping. A try that failed for a cause that may pass earns a few more, ever further apart.
+class Chances {
+public:
+    [[nodiscard]] bool has_one(const std::string& id, const std::string& stream, HostTime now) const {
+        const auto found = tries_.find(id);
+        return found == tries_.end() || found->second.stream != stream || now >= found->second.next;
+    }
+
+    void spend(const std::string& id, const std::string& stream) {
+        Tries& tries = tries_[id];
+        tries = {stream, tries.stream == stream ? tries.wait : kFirstWait};
+    }
+
+    /// For after `spend`.
+    void grant_another(const std::string& id, HostTime now) {
+        const auto found = tries_.find(id);
+        if (found != tries_.end() && found->second.next == HostTime::max() && found->second.wait <= kLastWait) {
+            found->second.next = now + found->second.wait;
+            found->second.wait *= 3;
+        }
+    }
+
+    void forget(const std::string& id) { tries_.erase(id); }
+
+    template <typename Predicate>
+    void forget_if(Predicate gone) {
+        std::erase_if(tries_, [&gone](const auto& entry) { return gone(entry.first); });
+    }
+
+private:
+    static constexpr Duration kFirstWait = 10s;
+    static constexpr Duration kLastWait = 270s;
+
+    struct Tries {
+        std::string stream;
+        Duration wait = kFirstWait;
+        HostTime next = HostTime::max();
+    };
+
+    std::map<std::string, Tries> tries_;
+};
+
+}  // namespace tutti

@@ -14,7 +14,9 @@ void Ensemble::play(Programme programme, Started started) {
     if (members_.size() >= kMaxSources) {
         throw Error("too_many_sources", "{} sources play, which is a room's limit. Stop one first.", kMaxSources);
     }
-    members_.push_back({std::make_unique<Owner>(loop_, dialer_, hello_, std::move(programme)), std::move(started)});
+    Member member{.started = std::move(started)};
+    member.owner = std::make_unique<Owner>(loop_, dialer_, hello_, std::move(programme));
+    members_.push_back(std::move(member));
     watch_ = watch_ ? watch_ : loop_.after(kLookPeriod, [this] { look(); });
 }
 

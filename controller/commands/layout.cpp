@@ -84,7 +84,7 @@ void identify(const Context& context, const LayoutCall& call) {
     RealLoop loop;
     loop.catch_signals();
     RelayClient relay(loop, context.relay);
-    const std::string id = required_node(relay.room(), call.node, "The call");
+    const std::string id = required_node(relay.room(), call.node, "This command");
     chime_node(relay, id);
     context.print({{"node", id}}, fmt::format("That was {}.\n", id));
 }
@@ -142,7 +142,7 @@ void orient(const Context& context, const LayoutCall& call) {
     }
     Layout layout = relay.layout();
     for (Sighting& sighting : sightings) {
-        sighting.id = required_node(relay.room(), sighting.id, "The call");
+        sighting.id = required_node(relay.room(), sighting.id, "This command");
     }
     if (call.anchors) {
         orient_by_anchors(layout, read_for_room(*call.anchors, relay.room()));

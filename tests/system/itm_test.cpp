@@ -90,6 +90,8 @@ TEST_F(Itm, EncodesDecodesAndPlotsAFileAndSaysWhenItIsCut) {
     EXPECT_EQ(cut.result()["truncated"], true);
     EXPECT_THAT(cut.errors(), HasSubstr("is cut short"));
     EXPECT_EQ(Call({"itm", "encode", path("voice.wav"), path("./voice.wav")}).status(), 2);
+    EXPECT_EQ(Call({"itm", "encode", path("v.itm"), path("voice.wav")}).status(), 2);
+    EXPECT_EQ(Call({"itm", "encode", path("voice.wav"), path("voice.FLAC")}).status(), 2);
     EXPECT_EQ(AudioReader(path("voice.wav")).frames(), 16000);
 }
 

@@ -18,7 +18,7 @@ struct RenameCall {
 void rename_node(const Context& context, const RenameCall& call) {
     RealLoop loop;
     RelayClient relay(loop, context.relay);
-    const std::string id = required_node(relay.room(), call.node, "The call");
+    const std::string id = required_node(relay.room(), call.node, "This command");
     const std::string label(trimmed(call.label));
     v1::Message request;
     request.mutable_rename()->set_node(id);

@@ -101,7 +101,7 @@ void serve(const Context& context, const BridgeCall& call) {
                    {"clients", feed.counts().clients},
                    {"slow_clients", feed.counts().dropped},
                    {"refused_clients", feed.counts().refused}});
-    context.print(result, fmt::format("{}. {} clients, of which {} were too slow.\n", counts_text(widener.counts()),
+    context.print(result, fmt::format("{}. Clients: {}, of which too slow: {}.\n", counts_text(widener.counts()),
                                       feed.counts().clients, feed.counts().dropped));
 }
 
@@ -230,6 +230,7 @@ void watch(const Context& context, const BridgeCall& call) {
     // A published packet of the lowest band can span 487 intervals of 41 ms.
     constexpr Duration kLongestPacket = 21s;
     const WatchFlags& flags = call.flags;
+    check_recording_ending(flags.out);
     const Address server = address_of(call.tcp, kTcpPort);
     RealLoop loop;
     loop.catch_signals();

@@ -1,5 +1,6 @@
 #include <unistd.h>
 
+#include "common/base/text.h"
 #include "controller/commands/groups.h"
 #include "controller/commands/itm/itm_commands.h"
 
@@ -18,6 +19,23 @@ void commands::add_bands_flag(Arguments& command, int& bands) {
 
 void commands::add_method_flag(Arguments& command, std::string& method, const std::string& help) {
     command.add("--method", method, help).one_of({"default", "published"});
+}
+
+void commands::check_itm_ending(const std::filesystem::path& out) {
+    for (const char* ending : {".wav", ".flac", ".aif", ".aiff", ".ogg", ".opus", ".mp3", ".au", ".caf"}) {
+        if (lower_case(out.extension().string()) == ending) {
+            throw Error(
+                kUsage,
+                "{} would hold ITM under a sound file's ending. End it in .itm. `tutti itm decode` makes sound.",
+                out.string());
+        }
+    }
+}
+
+void commands::check_recording_ending(const std::filesystem::path& out) {
+    if (lower_case(out.extension().string()) != ".wav") {
+        check_itm_ending(out);
+    }
 }
 
 std::filesystem::path commands::input_path(const std::filesystem::path& typed) {

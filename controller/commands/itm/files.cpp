@@ -87,8 +87,8 @@ std::size_t find_channel(const FileCall& call, const std::vector<std::string>& n
     }
     const double number = parse_number(*call.channel).value_or(0);
     if (number < 1 || number > static_cast<double>(names.size()) || number != std::floor(number)) {
-        throw Error(kUsage, "--channel: {} has no channel {}. It has 1 to {}{}.", call.in.string(), *call.channel,
-                    names.size(), names.front().empty() ? "" : ", called " + joined(names));
+        throw Error(kUsage, "--channel: {} has no channel {}. Its channels number {}{}.", call.in.string(),
+                    *call.channel, names.size(), names.front().empty() ? "" : ", called " + joined(names));
     }
     return static_cast<std::size_t>(number) - 1;
 }
@@ -108,6 +108,7 @@ itm::Excerpt excerpt_of(const FileCall& call, const itm::FileHeader& header) {
 
 void encode(const Context& context, const FileCall& call) {
     check_output(call);
+    check_itm_ending(call.out);
     const itm::Packing packing = call.method == "published" ? itm::kPublishedPacking : itm::Packing();
     report(context, call, itm::encode_file(input_path(call.in), call.out, call.bands, packing), true);
 }

@@ -36,7 +36,7 @@ std::vector<std::string> chosen_nodes(const ListenCall& call, const v1::RoomStat
     for (const std::string& word : call.nodes) {
         for (const std::string_view name : split(word, ',')) {
             const std::string id =
-                trimmed(name).empty() ? "" : required_node(room, std::string(trimmed(name)), "The call");
+                trimmed(name).empty() ? "" : required_node(room, std::string(trimmed(name)), "This command");
             if (!id.empty() && std::ranges::find(ids, id) == ids.end()) {
                 check_open(room, ids.emplace_back(id));
             }
@@ -48,7 +48,8 @@ std::vector<std::string> chosen_nodes(const ListenCall& call, const v1::RoomStat
         }
     }
     if (ids.empty()) {
-        throw call.all ? Error("listening_refused", "No node allows listening. Start one with --allow-listen.")
+        throw call.all ? Error("listening_refused",
+                               "No node that is online allows listening. Start or resume one that has --allow-listen.")
                        : Error(kUsage, "Name a node, or give --all.");
     }
     return ids;
@@ -77,6 +78,7 @@ void run(const Context& context, const ListenCall& call) {
     if (call.nodes.empty() != call.all) {
         throw Error(kUsage, "Either name nodes, or give --all. See `tutti listen --help`.");
     }
+    check_recording_ending(call.flags.out);
     RealLoop loop;
     loop.catch_signals();
     RelayClient relay(loop, context.relay);

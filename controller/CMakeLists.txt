@@ -22,9 +22,11 @@ tutti_library(tutti_command SOURCES commands/context.cpp LINKS tutti_cli tutti_l
 
 tutti_library(tutti_round_flags SOURCES commands/round_flags.cpp LINKS tutti_cli tutti_capture)
 
+tutti_library(tutti_node_names SOURCES commands/node_names.cpp LINKS tutti_client tutti_pan)
+
 tutti_library(tutti_room_command
-    SOURCES commands/calibrating.cpp commands/node_names.cpp commands/playing.cpp commands/source_flags.cpp
-    LINKS tutti_command tutti_client tutti_events tutti_sound_origin tutti_playback tutti_pan tutti_view tutti_round_flags)
+    SOURCES commands/calibrating.cpp commands/playing.cpp commands/source_flags.cpp
+    LINKS tutti_command tutti_node_names tutti_client tutti_events tutti_sound_origin tutti_playback tutti_pan tutti_view tutti_round_flags)
 
 set(groups admin console field health itm lab setup stage)
 foreach(group IN LISTS groups)

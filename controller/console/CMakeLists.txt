@@ -36,6 +36,7 @@ tutti_library(tutti_console
           tutti_export
           tutti_listener
           tutti_lab
+          tutti_node_names
           tutti_orient
           tutti_playback
           tutti_sound_origin

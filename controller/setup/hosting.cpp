@@ -20,6 +20,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// The ports between are the console's and ITM's.
+constexpr std::uint16_t kFurtherRoomsPort = 4840;
+
 Unit relay_unit(const std::string& room) {
     return {fmt::format("tutti-relay@{}.service", room), as_service_user("tutti", "tutti-relay --room " + room)};
 }
@@ -37,7 +40,7 @@ std::optional<std::string> holder_of(std::uint16_t port, const std::string& room
 
 Address free_address(Address wished, const std::string& room) {
     while (holder_of(wished.port, room)) {
-        ++wished.port;
+        wished.port = wished.port == kDefaultPort ? kFurtherRoomsPort : wished.port + 1;
     }
     return wished;
 }

@@ -154,9 +154,9 @@ TEST_F(Setups, EachRoomOfAServerGetsItsOwnPort) {
         return tutti({"setup", "room", room, "--address", "lab.example,fd00::1"}).result().at("addresses");
     };
     EXPECT_EQ(addresses_of("a"), Json::array({"lab.example:4817", "[fd00::1]:4817"}));
-    EXPECT_EQ(addresses_of("b").at(0), "lab.example:4818");
+    EXPECT_EQ(addresses_of("b").at(0), "lab.example:4840");
     EXPECT_EQ(addresses_of("a").at(0), "lab.example:4817");
-    EXPECT_EQ(tutti({"setup", "room", "c", "--listen", ":4818"}).status(), 2);
+    EXPECT_EQ(tutti({"setup", "room", "c", "--listen", ":4840"}).status(), 2);
     EXPECT_EQ(tutti({"setup", "code"}).status(), 2);
     tutti({"setup", "room", "a", "--metrics", "127.0.0.1:9817"}).result();
     EXPECT_EQ(tutti({"setup", "room", "b", "--metrics", "127.0.0.1:9817"}).status(), 2);

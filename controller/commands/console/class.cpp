@@ -59,6 +59,10 @@ void run(const Context& context, const ClassCall& call) {
                    {"join_code", own ? Json(code) : Json()}},
                   fmt::format("{}The console, until Ctrl-C:\n\n  {}\n\n",
                               own ? fmt::format("Once on each laptop:\n\n  {}\n\n", options.join_command) : "", link));
+    if (own) {
+        tell(fmt::format("For commands beside it: export TUTTI_RELAY={} TUTTI_TOKEN_FILE={}", relay.address,
+                         relay.token_file.string()));
+    }
     if (!call.no_open) {
         served.show_in_browser();
     }

@@ -118,7 +118,8 @@ void list(const Context& context) {
 }  // namespace
 
 void add_hosting_flags(Arguments& command, Hosting& hosting) {
-    command.add("--listen", hosting.listen, "By default every address, and the first port from 4817 that no room has")
+    command
+        .add("--listen", hosting.listen, "By default every address, and port 4817 or else the first free one from 4840")
         .value_name("HOST:PORT");
     command.add("--address", hosting.addresses, "What join codes hold, in place of this machine's addresses and name");
     command.add("--metrics", hosting.metrics, "Serve /metrics and /health here").value_name("HOST:PORT");

@@ -60,6 +60,9 @@ void save(const Context& context, const SceneCall& call) {
         ids.push_back(source.row.id());
         if (const fs::path file = source.origin.sound; file.is_absolute() && !exists(file)) {
             tell(fmt::format("Source {} plays {}, which is not on this machine.", source.row.id(), file.string()));
+        } else if (file.string().starts_with((fs::temp_directory_path() / "tutti-").string())) {
+            tell(fmt::format("Source {} plays {}, which will not last. Copy it, and name the copy in the scene.",
+                             source.row.id(), file.string()));
         }
     }
     write_file(call.file, scene_text(scene, call.file));

@@ -75,6 +75,7 @@ void Audience::serve(const HttpRequest& request, const Respond& respond) {
 Json Audience::describe(const std::string& peer) const {
     const bool on = open_ && console_.follower().connected();
     Json json{{"open", on}, {"cues", Json::array()}, {"seats", Json::array()}, {"own_seat", nullptr}};
+    json["oriented"] = on && console_.room().oriented();
     if (!on) {
         return json;
     }

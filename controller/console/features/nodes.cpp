@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/text.h"
+#include "controller/commands/node_names.h"
 #include "controller/console/console.h"
 #include "controller/console/features/features.h"
 #include "controller/events/node_json.h"
@@ -22,6 +23,11 @@ v1::Message volume_change(const JsonInput& body) {
     return request;
 }
 
+/// A route may name a node by its label.
+std::string id_in(Console& console, const ApiCall& call) {
+    return find_node(console.room(), call.name).value_or(printable(call.name));
+}
+
 void list(Console& console, const ApiCall& call) {
     v1::Message request;
     request.mutable_get_room();
@@ -37,13 +43,13 @@ void list(Console& console, const ApiCall& call) {
 void edit(Console& console, const ApiCall& call) {
     const JsonInput body = call.body({"label", "level_db", "muted"});
     v1::Message volume = volume_change(body);
-    volume.mutable_set_volume()->set_node(printable(call.name));
+    volume.mutable_set_volume()->set_node(id_in(console, call));
     if (!body.has("label")) {
         console.ask(call, volume);
         return;
     }
     v1::Message rename;
-    rename.mutable_rename()->set_node(printable(call.name));
+    rename.mutable_rename()->set_node(id_in(console, call));
     rename.mutable_rename()->set_label(body["label"].text());
     const bool more = body.fields().size() > 1;
     console.ask(call, rename,
@@ -52,14 +58,14 @@ void edit(Console& console, const ApiCall& call) {
 
 void sound_chime(Console& console, const ApiCall& call) {
     const bool room_muted = console.room().volume().muted();
-    const v1::RoomState::Node* node = console.follower().node(call.name);
+    const v1::RoomState::Node* node = console.follower().node(id_in(console, call));
     if (node == nullptr || !node->online()) {
         throw Error("no_node", "No node called {} is online.", printable(call.name));
     }
     if (room_muted || node->volume().muted()) {
         throw Error("muted", "{} is muted, so no chime would be heard.", room_muted ? "The room" : call.name);
     }
-    console.ensemble().play(solo(chime(), "chime", call.name),
+    console.ensemble().play(solo(chime(), "chime", node->id()),
                             [call](const std::vector<std::uint32_t>& ids, const std::optional<Error>& failure) {
                                 failure ? call.fail(*failure) : call.reply({{"source", ids.front()}});
                             });

@@ -6,6 +6,7 @@
 #include "common/wire/points.h"
 #include "common/wire/source_edit.h"
 #include "controller/client/relay_client.h"
+#include "controller/commands/node_names.h"
 #include "controller/console/console.h"
 #include "controller/console/features/features.h"
 #include "controller/events/source_json.h"
@@ -75,7 +76,7 @@ void read_placing(const JsonInput& body, const v1::RoomState& room, v1::EditSour
         *edit.mutable_path() = path_in(body["path"], layout_of(room));
         edit.set_default_panner("dbap");
     } else if (body.has("at") && is_text(body["at"])) {
-        *edit.mutable_place() = to_message(resolve_place(body["at"].text(), layout_of(room)));
+        *edit.mutable_place() = to_message(place_in_room(room, body["at"].text()));
         edit.set_default_panner(parse_point(body["at"].text()) ? "dbap" : "wavefront");
     } else if (body.has("at")) {
         *edit.mutable_place() = place_in(body["at"], 0, layout_of(room));

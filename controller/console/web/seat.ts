@@ -13,6 +13,7 @@ interface Offer {
     cues: string[];
     seats: Seat[];
     own_seat: string | null;
+    oriented: boolean;
 }
 
 const pollMs = 5000;
@@ -50,7 +51,7 @@ function show(choose = choosing): void {
     const waitS = Math.ceil((readyAtMs - Date.now()) / 1000);
     chooser.element.hidden = !open || seat !== undefined;
     cues.hidden = change.hidden = !seat;
-    chooser.show(offer?.seats ?? []);
+    chooser.show(offer?.seats ?? [], offer?.oriented ?? false);
     showCues(offer?.cues ?? []);
     setText(countdown, seat && waitS > 0 ? `You can press again in ${waitS} s.` : '');
     if (seat) {

@@ -29,7 +29,7 @@ function plan(seats: Seat[], choose: (id: string) => void): SVGElement {
     return element;
 }
 
-export function seatChooser(choose: (id: string) => void): { element: HTMLElement; show(seats: Seat[]): void } {
+export function seatChooser(choose: (id: string) => void): { element: HTMLElement; show(seats: Seat[], oriented: boolean): void } {
     const figure = h('div.figure');
     const search = h('input', { type: 'search', placeholder: 'Find its name', ariaLabel: "Find a laptop's name" });
     const list = h('div.seats');
@@ -37,17 +37,19 @@ export function seatChooser(choose: (id: string) => void): { element: HTMLElemen
         const element = h('button', { type: 'button', onclick: () => choose(id) });
         return { element, update: seat => setText(element, seat.name) };
     });
+    const hint = h('span.hint', {});
     let all: Seat[] = [];
     const filter = () => showList(all.filter(seat => seat.name.toLowerCase().includes(search.value.trim().toLowerCase())));
     search.oninput = filter;
     return {
         element: h('div.stack', {}, figure, search, list),
-        show(seats) {
+        show(seats, oriented) {
+            setText(hint, oriented ? 'Front' : 'This plan may be turned or mirrored');
             const sorted = [...seats].sort((a, b) => byName(a.name, b.name));
             if (JSON.stringify(sorted) === JSON.stringify(all)) return;
             all = sorted;
             search.hidden = all.length <= 12;
-            figure.replaceChildren(...(all.length > 0 ? [h('span.hint', {}, 'Front'), plan(all, choose)] : []));
+            figure.replaceChildren(...(all.length > 0 ? [hint, plan(all, choose)] : []));
             filter();
         },
     };

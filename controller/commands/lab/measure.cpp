@@ -9,6 +9,7 @@
 #include "controller/lab/measurement_output.h"
 #include "controller/lab/measurement_page.h"
 #include "controller/lab/measuring.h"
+#include "controller/lab/sound_files.h"
 
 namespace tutti::commands {
 namespace {
@@ -43,11 +44,15 @@ void run(const Context& context, MeasureCall call) {
     RelayClient relay(loop, context.relay);
     if (options.folder) {
         make_folder(*options.folder);
+        if (exists(*options.folder / "measurement.json")) {
+            tell(fmt::format("This replaces the measurement in {}. Ctrl-C keeps it.", options.folder->string()));
+        }
     } else {
         options.folder = fmt::format("measurement-{:%Y%m%d-%H%M%S}", fmt::localtime(std::time(nullptr)));
         check_folder_of(*options.folder);
     }
     if (call.report) {
+        require_extension(*call.report, ".html");
         check_folder_of(*call.report);
     }
     ProgressLine line;

@@ -1,10 +1,11 @@
 tutti_test(system_test
     SOURCES demo_test.cpp play_test.cpp refusals_test.cpp round_test.cpp
     LINKS tutti_test_room tutti_demo tutti_score)
-tutti_test(lab_system_test SOURCES lab_test.cpp LINKS tutti_test_room tutti_lab_files)
+# These two judge microseconds, so fewer tests run beside them.
+tutti_test(lab_system_test SOURCES lab_test.cpp LINKS tutti_test_room tutti_lab_files PROPERTIES PROCESSORS 2)
+tutti_test(resync_system_test SOURCES resync_test.cpp LINKS tutti_test_room tutti_demo tutti_score PROPERTIES PROCESSORS 2)
 tutti_test(laptop_system_test SOURCES laptop_test.cpp LINKS tutti_test_room)
 tutti_test(itm_system_test SOURCES itm_test.cpp LINKS tutti_test_room tutti_itm_published)
-tutti_test(resync_system_test SOURCES resync_test.cpp LINKS tutti_test_room tutti_demo tutti_score)
 tutti_test(admin_system_test SOURCES service_test.cpp setup_test.cpp LINKS tutti_test_room)
 
 tutti_library(tutti_test_room SOURCES test_room.cpp LINKS tutti_audio tutti_client tutti_local_room tutti_sync_meter)

@@ -61,6 +61,13 @@ function(tutti_library name)
     tutti_configure(${name} ${arg_LINKS})
 endfunction()
 
+# Simulated air must keep up with the clock, which its inner loops cannot under a sanitizer.
+function(tutti_unsanitized)
+    if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=" AND NOT TUTTI_FUZZ)
+        set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all")
+    endif()
+endfunction()
+
 function(tutti_program name)
     cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LINKS")
     add_executable(${name} ${arg_SOURCES})

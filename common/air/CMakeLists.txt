@@ -4,3 +4,4 @@ add_subdirectory(offline)
 
 tutti_library(tutti_air SOURCES emission.cpp microphone.cpp reverberation.cpp speaker_ring.cpp LINKS tutti_reflections tutti_sinc)
 tutti_library(tutti_sync_meter SOURCES sync_meter.cpp LINKS tutti_air tutti_fft)
+tutti_unsanitized(emission.cpp microphone.cpp reverberation.cpp speaker_ring.cpp)

@@ -15,8 +15,9 @@ namespace tutti::log {
 namespace {
 
 spdlog::logger& logger() {
-    static spdlog::logger instance("tutti", std::make_shared<spdlog::sinks::stderr_sink_mt>());
-    return instance;
+    // Never destroyed, since another thread may still log while the program exits.
+    static auto* const instance = new spdlog::logger("tutti", std::make_shared<spdlog::sinks::stderr_sink_mt>());
+    return *instance;
 }
 
 std::atomic<bool> to_journal = false;

@@ -30,7 +30,7 @@ public:
 
     void close() override {
         if (!std::exchange(closed_, true)) {
-            network_.time_.at(arrival_, [to = other] { hang_up(to); });
+            time_.at(arrival_, [to = other] { hang_up(to); });
         }
     }
 
@@ -44,6 +44,7 @@ public:
 
 private:
     VirtualNetwork& network_;
+    VirtualTime& time_ = network_.time_;  ///< The relay may close its end after the client's network has gone.
     bool at_client_;
     Handlers handlers_;
     Lane lane_ = Lane::kControl;

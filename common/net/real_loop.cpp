@@ -60,8 +60,9 @@ void RealLoop::offload(Action work, std::function<void(std::exception_ptr)> done
         } catch (...) {
             error = std::current_exception();
         }
-        // `work` goes along, so that what it holds is let go on the loop's thread.
-        asio::post(context(), [work = std::move(work), done = std::move(done), error] { done(error); });
+        // `work` and `error` move along, so that what they hold is let go on the loop's thread.
+        asio::post(context(),
+                   [work = std::move(work), done = std::move(done), error = std::move(error)] { done(error); });
     });
 }
 

@@ -19,6 +19,10 @@ fs::path path_variable(const char* name) {
     return value == nullptr ? "" : value;
 }
 
+fs::path program_folder() {
+    return fs::read_symlink("/proc/self/exe").parent_path();
+}
+
 fs::path machine_root() {
     const fs::path given = path_variable("TUTTI_ROOT");
     return given.empty() ? "/" : fs::absolute(given);

@@ -10,6 +10,9 @@ namespace tutti {
 /// Empty if it is not set.
 std::filesystem::path path_variable(const char* name);
 
+/// Where the running program stands, with the others beside it.
+std::filesystem::path program_folder();
+
 std::filesystem::path machine_root();
 /// `/etc/tutti`
 std::filesystem::path system_config_folder();

@@ -4,6 +4,7 @@
 
 #include "common/air/microphone.h"
 #include "common/air/sync_meter.h"
+#include "common/cli/machine_paths.h"
 #include "controller/commands/calibrating.h"
 #include "controller/commands/commands.h"
 #include "controller/commands/console/serving.h"
@@ -31,10 +32,6 @@ struct DemoCall {
     std::string file = "tune";
     ConsoleFlags console;
 };
-
-fs::path own_path() {
-    return fs::read_symlink("/proc/self/exe");
-}
 
 std::string point_text(Point point) {
     return fmt::format("{},{},{}", point.x, point.y, point.z);
@@ -83,7 +80,7 @@ std::string invitation(const RelayFlags& access, const std::string& link) {
         "  tutti say 'Good morning' --at desk02\n"
         "  tutti stop\n"
         "  tutti calibrate\n",
-        link, own_path().parent_path().string(), access.address, access.token_file.string());
+        link, program_folder().string(), access.address, access.token_file.string());
 }
 
 void run(const Context& context, const DemoCall& call) {
@@ -99,7 +96,7 @@ void run(const Context& context, const DemoCall& call) {
     loop.catch_signals();
     tell(fmt::format("Starting a relay, a compute worker and {} simulated laptops", call.nodes));
     const Classroom classroom = seat_class(call.nodes, call.seed);
-    LocalRoom room(own_path().parent_path());
+    LocalRoom room(program_folder());
     RelayClient relay(loop, room.access("operator"));
     fill(room, relay, classroom, call.seed);
 

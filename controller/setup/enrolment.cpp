@@ -50,7 +50,7 @@ void write_operator(Steps& steps, const fs::path& config_folder, const JoinCode&
 }  // namespace
 
 void enrol_node(Steps& steps, const JoinCode& code, const std::string& sound) {
-    if (!fs::exists(fs::read_symlink("/proc/self/exe").parent_path() / "tutti-node")) {
+    if (!fs::exists(program_folder() / "tutti-node")) {
         throw Error("cannot_start", "The program tutti-node is missing. Install the package of that name.");
     }
     add_service_users();

@@ -108,7 +108,7 @@ void prepare_state(Steps& steps, const fs::path& state_dir) {
     if (fs::exists(state_dir / "node.token") && fs::exists(state_dir / "operator.token")) {
         return;
     }
-    const fs::path relay = fs::read_symlink("/proc/self/exe").parent_path() / "tutti-relay";
+    const fs::path relay = program_folder() / "tutti-relay";
     if (!fs::exists(relay)) {
         throw Error("cannot_start", "{} is missing. Install the package tutti-server.", relay.string());
     }

@@ -1,7 +1,6 @@
 #include "relay/access/token_files.h"
 
 #include <algorithm>
-#include <array>
 #include <ctime>
 
 #include "common/base/error.h"
@@ -20,16 +19,8 @@ using Entry = v1::TokenStore::Entry;
 constexpr std::uint32_t kStoreVersion = 1;
 constexpr int kMaxTokens = 2000;
 constexpr std::size_t kMaxNoteBytes = 200;
-constexpr std::array kRoles{v1::ROLE_OPERATOR, v1::ROLE_NODE, v1::ROLE_COMPUTE};
 
 }  // namespace
-
-std::string role_name(v1::Role role) {
-    return role == v1::ROLE_OPERATOR  ? "operator"
-           : role == v1::ROLE_NODE    ? "node"
-           : role == v1::ROLE_COMPUTE ? "compute"
-                                      : "unknown";
-}
 
 fs::path TokenFiles::file_of(v1::Role role) const {
     return folder_ / (role_name(role) + ".token");
@@ -89,8 +80,9 @@ Token TokenFiles::issue(v1::TokenStore& store, v1::Role role, const std::string&
 }
 
 Entry TokenFiles::find(const v1::TokenStore& store, const std::string& name) const {
-    const auto* role = std::ranges::find(kRoles, name, role_name);
-    const auto found = std::ranges::find(store.tokens(), role != kRoles.end() ? filed_id(*role) : name, &Entry::id);
+    const v1::Role role = role_named(name);
+    const auto found =
+        std::ranges::find(store.tokens(), role != v1::ROLE_UNSPECIFIED ? filed_id(role) : name, &Entry::id);
     if (found == store.tokens().end()) {
         throw Error("no_token", "The relay has no token called {}. `tutti token list` shows those that it has.", name);
     }

@@ -3,12 +3,10 @@
 #include <filesystem>
 
 #include "common/trust/token.h"
+#include "common/wire/roles.h"
 #include "proto/tutti/v1/records.pb.h"
 
 namespace tutti {
-
-/// `operator`, `node` or `compute`.
-std::string role_name(v1::Role role);
 
 /// The tokens in a state folder: tokens.json with their hashes, and one whole token for each role in ROLE.token.
 /// Each call waits for the disk, and writes in such an order that a crash leaves every token file valid.

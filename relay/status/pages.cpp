@@ -94,7 +94,7 @@ std::string metrics(Relay& relay) {
     const v1::RoomState state = room.state().room_state();
     Scrape scrape;
     scrape.add("tutti_build_info", "The relay's version.", 1, {{"version", version()}});
-    for (const v1::Role role : {v1::ROLE_OPERATOR, v1::ROLE_NODE, v1::ROLE_COMPUTE}) {
+    for (const v1::Role role : kRoles) {
         scrape.add("tutti_clients", "Connected clients.", room.roster().with_role(role).size(),
                    {{"role", role_name(role)}});
     }

@@ -3,6 +3,7 @@
 #include "common/base/files.h"
 #include "common/base/text.h"
 #include "common/cli/known_rooms.h"
+#include "common/wire/roles.h"
 #include "controller/client/relay_client.h"
 #include "controller/commands/admin/admin.h"
 #include "controller/setup/hosting.h"
@@ -19,10 +20,6 @@ struct TokenCall {
     bool keep_old = false;
     std::optional<std::filesystem::path> out;
 };
-
-std::string name_of(v1::Role role) {
-    return lower_case(v1::Role_Name(role).substr(std::string_view("ROLE_").size()));
-}
 
 v1::TokenList ask(const Context& context, const v1::Message& request) {
     RealLoop loop;
@@ -71,7 +68,7 @@ void issue(const Context& context, const TokenCall& call, const v1::Message& req
     const Token token = parse_token(list.issued(), "The relay's answer");
     const auto entry = std::ranges::find(list.tokens(), token.id, &v1::TokenList::Entry::id);
     const JoinCode code{context.relay.room.empty() ? "room" : context.relay.room,
-                        entry == list.tokens().end() ? call.role : name_of(entry->role()),
+                        entry == list.tokens().end() ? call.role : role_name(entry->role()),
                         addresses_for_others(context.relay), token};
     Json document{
         {"id", token.id}, {"role", code.role}, {"token", trimmed(list.issued())}, {"join_code", to_text(code)}};
@@ -91,9 +88,7 @@ void issue(const Context& context, const TokenCall& call, const v1::Message& req
 
 void create(const Context& context, const TokenCall& call) {
     v1::Message request;
-    request.mutable_create_token()->set_role(call.role == "node"      ? v1::ROLE_NODE
-                                             : call.role == "compute" ? v1::ROLE_COMPUTE
-                                                                      : v1::ROLE_OPERATOR);
+    request.mutable_create_token()->set_role(role_named(call.role));
     request.mutable_create_token()->set_note(call.note);
     issue(context, call, request);
 }
@@ -128,11 +123,11 @@ void list(const Context& context) {
     std::vector<std::vector<std::string>> rows{{"id", "role", "created", "clients", "note"}};
     for (const v1::TokenList::Entry& entry : answer.tokens()) {
         tokens.push_back({{"id", entry.id()},
-                          {"role", name_of(entry.role())},
+                          {"role", role_name(entry.role())},
                           {"created_unix_s", entry.created_unix_s() == 0 ? Json() : Json(entry.created_unix_s())},
                           {"clients", entry.clients()},
                           {"note", entry.note()}});
-        rows.push_back({entry.id(), name_of(entry.role()), local_time_text(entry.created_unix_s()),
+        rows.push_back({entry.id(), role_name(entry.role()), local_time_text(entry.created_unix_s()),
                         std::to_string(entry.clients()), entry.note()});
     }
     context.print({{"tokens", tokens}}, text_table(rows));

@@ -3,6 +3,7 @@
 #include "common/base/files.h"
 #include "common/base/text.h"
 #include "common/cli/known_rooms.h"
+#include "common/cli/machine_paths.h"
 #include "common/trust/join_code.h"
 #include "controller/setup/own_addresses.h"
 
@@ -58,8 +59,7 @@ void OwnRoom::start_worker() {
 }
 
 void OwnRoom::start(const std::string& part) {
-    std::vector<std::string> words{fs::read_symlink("/proc/self/exe").parent_path() / ("tutti-" + part), "--config",
-                                   "/dev/null"};
+    std::vector<std::string> words{program_folder() / ("tutti-" + part), "--config", "/dev/null"};
     if (part == "relay") {
         words.insert(words.end(), {"--listen", address_.text(), "--state-dir", state_dir_, "--manual"});
     } else {

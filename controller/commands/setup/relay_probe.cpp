@@ -2,6 +2,7 @@
 
 #include "common/base/text.h"
 #include "common/net/tls.h"
+#include "common/wire/roles.h"
 #include "controller/client/relay_client.h"
 
 namespace tutti {
@@ -9,10 +10,7 @@ namespace tutti {
 std::optional<Error> probe_relay(const JoinCode& code) {
     RealLoop loop;
     v1::Message greeting;
-    *greeting.mutable_hello() = make_hello(code.role == "node"      ? v1::ROLE_NODE
-                                           : code.role == "compute" ? v1::ROLE_COMPUTE
-                                                                    : v1::ROLE_OPERATOR,
-                                           code.token);
+    *greeting.mutable_hello() = make_hello(role_named(code.role), code.token);
     bool ended = false;
     std::optional<Error> trouble = Error("relay_unreachable", "No relay answers at {}.", joined(code.addresses));
     const Timer patience = loop.after(4s, [&ended] { ended = true; });

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cmath>
 
 #include <fmt/core.h>
 
@@ -79,19 +78,6 @@ std::string joined(const std::vector<std::string>& parts, std::string_view separ
         result.append(index == 0 ? "" : separator).append(parts[index]);
     }
     return result;
-}
-
-std::optional<double> parse_number(std::string_view text) {
-    text = trimmed(text);
-    if (text.starts_with('+') && !text.starts_with("+-")) {
-        text.remove_prefix(1);
-    }
-    double value = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) {
-        return std::nullopt;
-    }
-    return value;
 }
 
 std::string to_hex(std::string_view bytes) {

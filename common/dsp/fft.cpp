@@ -1,6 +1,5 @@
 #include "common/dsp/fft.h"
 
-#include <algorithm>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -57,20 +56,6 @@ void check_size(std::size_t given, std::size_t planned) {
 }
 
 }  // namespace
-
-std::size_t fast_fft_size(std::size_t least) {
-    for (std::size_t size = std::max<std::size_t>(least, 1);; ++size) {
-        std::size_t rest = size;
-        for (const std::size_t factor : {2, 3, 5}) {
-            while (rest % factor == 0) {
-                rest /= factor;
-            }
-        }
-        if (rest == 1) {
-            return size;
-        }
-    }
-}
 
 ComplexFft::ComplexFft(std::size_t size)
     : size_(size), forward_(shared_plan(Kind::kForward, size)), inverse_(shared_plan(Kind::kInverse, size)) {}

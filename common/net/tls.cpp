@@ -8,7 +8,9 @@
 
 #include "common/base/log.h"
 #include "common/discovery/interfaces.h"
+#include "common/net/asio_byte_stream.h"
 #include "common/net/tls_connection.h"
+#include "common/trust/web_certificate.h"
 
 namespace tutti {
 namespace {
@@ -104,6 +106,38 @@ void resolve(Loop& loop, const Address& name, const Ways::Resolved& resolved) {
                             });
 }
 
+/// As an entry in ALPN's list.
+constexpr std::string_view kHttp = "\x08http/1.1";
+
+bool offers_http(const unsigned char* list, std::size_t bytes) {
+    return std::string_view(reinterpret_cast<const char*>(list), bytes).find(kHttp) != std::string_view::npos;
+}
+
+// OpenSSL has chosen the certificate by the time that it asks for the protocol, so this looks at the list earlier.
+int choose_certificate(SSL* connection, int* /*alert*/, void* certificate) {
+    const unsigned char* list = nullptr;
+    std::size_t bytes = 0;
+    if (SSL_client_hello_get0_ext(connection, TLSEXT_TYPE_application_layer_protocol_negotiation, &list, &bytes) == 1 &&
+        offers_http(list, bytes)) {
+        static_cast<const WebCertificate*>(certificate)->show_on(connection);
+    }
+    return SSL_CLIENT_HELLO_SUCCESS;
+}
+
+int choose_protocol(SSL* /*connection*/, const unsigned char** name, unsigned char* name_bytes,
+                    const unsigned char* list, unsigned bytes, void* /*unused*/) {
+    *name = reinterpret_cast<const unsigned char*>(kHttp.data()) + 1;
+    *name_bytes = kHttp.size() - 1;
+    return offers_http(list, bytes) ? SSL_TLSEXT_ERR_OK : SSL_TLSEXT_ERR_NOACK;
+}
+
+bool speaks_http(TlsConnection& connection) {
+    const unsigned char* name = nullptr;
+    unsigned bytes = 0;
+    SSL_get0_alpn_selected(connection.stream().native_handle(), &name, &bytes);
+    return bytes > 0;
+}
+
 }  // namespace
 
 std::unique_ptr<Dialer> make_tls_dialer(Loop& loop, std::string_view addresses, const std::string& pin, Caller caller) {
@@ -135,6 +169,13 @@ public:
         });
     }
 
+    void welcome_browsers(const WebCertificate& certificate, OnBrowser on_browser) {
+        SSL_CTX_set_client_hello_cb(tls_.native_handle(), choose_certificate,
+                                    const_cast<WebCertificate*>(&certificate));
+        SSL_CTX_set_alpn_select_cb(tls_.native_handle(), choose_protocol, nullptr);
+        on_browser_ = std::move(on_browser);
+    }
+
     void stop() { tcp_.reset(); }
 
     [[nodiscard]] Address address() const { return tcp_->address(); }
@@ -149,15 +190,26 @@ private:
                 if (error) {
                     log::debug("A TLS handshake failed: {}", error.message());
                 } else if (self->tcp_) {
-                    self->on_connection_(connection);
+                    self->hand_over(connection);
                 }
             });
+    }
+
+    void hand_over(const std::shared_ptr<TlsConnection>& connection) {
+        if (speaks_http(*connection)) {
+            connection->keep_backlog();
+            on_browser_(std::make_shared<AsioByteStream<TlsConnection::Stream>>(
+                std::shared_ptr<TlsConnection::Stream>(connection, &connection->stream())));
+        } else {
+            on_connection_(connection);
+        }
     }
 
     Loop& loop_;
     std::optional<TcpAcceptor> tcp_;
     asio::ssl::context tls_{asio::ssl::context::tlsv13_server};
     OnConnection on_connection_;
+    OnBrowser on_browser_;
     std::size_t handshakes_ = 0;
 };
 
@@ -169,6 +221,10 @@ TlsListener::~TlsListener() {
 
 void TlsListener::accept(const RelayKey& key, OnConnection on_connection) {
     acceptor_->start(key, std::move(on_connection));
+}
+
+void TlsListener::accept_browsers(const WebCertificate& certificate, OnBrowser on_browser) {
+    acceptor_->welcome_browsers(certificate, std::move(on_browser));
 }
 
 Address TlsListener::address() const {

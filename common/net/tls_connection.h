@@ -43,10 +43,15 @@ public:
 
     void configure(Lane lane, std::size_t max_frame_bytes) override {
         max_frame_bytes_ = max_frame_bytes;
-        if (lane == Lane::kBulk) {  // keep the backlog in our queue, where it is counted, and not in the kernel's
-            const int bytes = 16 << 10;
-            ::setsockopt(socket().native_handle(), IPPROTO_TCP, TCP_NOTSENT_LOWAT, &bytes, sizeof bytes);
+        if (lane == Lane::kBulk) {
+            keep_backlog();
         }
+    }
+
+    /// Keeps what cannot be sent yet in our queue, where it is counted, and not in the kernel's.
+    void keep_backlog() {
+        const int bytes = 16 << 10;
+        ::setsockopt(socket().native_handle(), IPPROTO_TCP, TCP_NOTSENT_LOWAT, &bytes, sizeof bytes);
     }
 
     void send(Frame frame) override {

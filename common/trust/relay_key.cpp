@@ -47,7 +47,7 @@ std::string RelayKey::to_pem() const {
     return {data, size};
 }
 
-std::shared_ptr<X509> RelayKey::certificate() const {
+std::shared_ptr<X509> RelayKey::certificate(int days) const {
     std::shared_ptr<X509> certificate(X509_new(), X509_free);
     X509* raw = certificate.get();
     X509_NAME* name = X509_get_subject_name(raw);
@@ -57,7 +57,7 @@ std::shared_ptr<X509> RelayKey::certificate() const {
     X509_set_issuer_name(raw, name);
     ASN1_INTEGER_set_uint64(X509_get_serialNumber(raw), random_number());
     X509_time_adj_ex(X509_getm_notBefore(raw), -1, 0, nullptr);
-    X509_time_adj_ex(X509_getm_notAfter(raw), 3650, 0, nullptr);
+    X509_time_adj_ex(X509_getm_notAfter(raw), days, 0, nullptr);
     require(X509_set_pubkey(raw, get()) == 1 && X509_sign(raw, get(), EVP_sha256()) > 0, "sign a certificate");
     return certificate;
 }

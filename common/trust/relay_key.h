@@ -20,7 +20,7 @@ public:
     [[nodiscard]] EVP_PKEY* get() const { return key_.get(); }
 
     /// Signed by the key itself. Clients look at nothing in it but the key.
-    [[nodiscard]] std::shared_ptr<X509> certificate() const;
+    [[nodiscard]] std::shared_ptr<X509> certificate(int days = 3650) const;
 
     /// The SHA-256 of a key's public half, as SubjectPublicKeyInfo.
     static std::string pin_of(const EVP_PKEY* key);

@@ -25,7 +25,7 @@ inline constexpr Duration kNodeSilence = 4s;
 inline constexpr Duration kClientSilence = 10s;
 inline constexpr Duration kRequestTime = 10s;
 
-/// Messages a second. A node sends under 100; the owner of 64 moving sources, with a sender that edits each, 10 000.
+/// Messages a second. A node sends under 150; the owner of 64 moving sources, with a sender that edits each, 10 000.
 inline constexpr double kMaxNodeRateHz = 500;
 inline constexpr double kMaxClientRateHz = 20000;
 /// A client may send this much of its rate at once, as after a stall.
@@ -35,5 +35,9 @@ inline constexpr std::size_t kMaxSources = 64;
 inline constexpr int kMaxSourceId = 2'000'000'000;
 inline constexpr int kMaxWaypoints = 10000;
 inline constexpr double kMaxRecordingS = 180;
+
+inline constexpr double kLongestInvitationS = 30 * 86400;
+inline constexpr std::size_t kMaxCues = 8;
+inline constexpr std::size_t kMaxCueLabelBytes = 80;
 
 }  // namespace tutti

@@ -37,6 +37,8 @@ public:
     /// For daemons: retries and logs each new kind of trouble once, or else returns the refusal.
     std::optional<Error> retry_unless_refused(const Error& cause);
     void close();
+    /// What the next `connect` says.
+    [[nodiscard]] v1::Hello& hello() { return hello_; }
 
     [[nodiscard]] bool is_up() const { return up_; }
     /// Only while the link is up.

@@ -2,7 +2,7 @@
 
 #include "common/layout/layout_json.h"
 #include "common/table/json_input.h"
-#include "controller/console/server/web_server.h"
+#include "common/web/web_server.h"
 
 namespace tutti {
 

@@ -8,7 +8,7 @@
 #include "common/trust/secrets.h"
 #include "controller/console/features/features.h"
 #include "controller/console/server/link.h"
-#include "controller/console/server/web_files.h"
+#include "controller/console/server/pages.h"
 #include "controller/pan/panner.h"
 
 namespace tutti {
@@ -112,14 +112,14 @@ void Console::serve(const HttpRequest& request, const Respond& respond) {
     if (is_api(request)) {
         dispatch({.request = request, .respond = respond});
     } else if (!request.path.empty()) {
-        respond(web_file(joined(request.path, "/")));
+        respond(web_file(console_files, joined(request.path, "/")));
     } else if (!ticket_.empty() && same_secret(request.parameter("ticket"), ticket_)) {
         ticket_.clear();
         respond({.status = 303, .headers = fmt::format("Location: /?secret={}\r\n", secret_)});
     } else {
         // The page takes the secret out of the address bar, which a projector shows. After a reload it has its own
         // copy.
-        HttpResponse page = web_file("console.html");
+        HttpResponse page = web_file(console_files, "console.html");
         if (!has_secret(request)) {
             page.status = 401;
             page.headers = "WWW-Authenticate: Bearer\r\n";

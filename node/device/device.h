@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "node/core/player.h"
@@ -17,6 +18,8 @@ public:
 
     [[nodiscard]] virtual std::string name() const = 0;
     [[nodiscard]] virtual int rate_hz() const = 0;
+    /// Only for a stream that runs on between one device and the next, and so keeps its latencies: its name.
+    [[nodiscard]] virtual std::optional<std::string> stream() const { return std::nullopt; }
 
     /// Both must outlive the device. Throws `device_failed`.
     virtual void start(Player& player, Recorder& recorder) = 0;

@@ -9,7 +9,7 @@
 namespace tutti {
 
 Card::Card(std::unique_ptr<Device> device, double limit_db)
-    : stream_(to_hex(random_bytes(8))),
+    : stream_(device->stream().value_or(to_hex(random_bytes(8)))),
       player_(device->rate_hz(), static_cast<float>(amplitude_from_db(limit_db))),
       recorder_(device->rate_hz()),
       device_(std::move(device)) {
@@ -18,10 +18,10 @@ Card::Card(std::unique_ptr<Device> device, double limit_db)
 
 void Card::equalise(const v1::Equaliser& equaliser) {
     if (std::exchange(equaliser_, equaliser.SerializeAsString()) != equaliser.SerializeAsString()) {
-        std::vector<Equaliser::Band> bands(equaliser.bands_size());
-        std::ranges::transform(equaliser.bands(), bands.begin(), [](const v1::Equaliser::Band& band) {
-            return Equaliser::Band{band.hz(), band.gain_db()};
-        });
+        std::vector<Equaliser::Band> bands;
+        for (const v1::Equaliser::Band& band : equaliser.bands()) {
+            bands.push_back({band.hz(), band.gain_db()});
+        }
         player_.equalise(bands);
     }
 }

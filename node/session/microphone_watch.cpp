@@ -27,7 +27,7 @@ RealBuffer correlate(std::span<const float> heard, std::span<const float> pulse)
     const RealFft fft(fast_fft_size(heard.size() + pulse.size()));
     const auto spectrum_of = [&fft](std::span<const float> samples) {
         RealBuffer padded(fft.size());
-        std::ranges::copy(samples, padded.begin());
+        std::copy(samples.begin(), samples.end(), padded.begin());
         ComplexBuffer spectrum(fft.bins());
         fft.forward(padded, spectrum);
         return spectrum;
@@ -70,7 +70,7 @@ void MicrophoneWatch::add(std::int64_t first, std::span<const std::int16_t> samp
     for (std::int64_t frame = first; const std::int16_t sample : samples) {
         silent_ = silent_ && sample == 0;
         const auto covers = [frame](const Window& window) { return frame >= window.first && frame < window.end; };
-        if (is_clipped(sample) && std::ranges::none_of(own_sounds_, covers)) {
+        if (is_clipped(sample) && std::none_of(own_sounds_.begin(), own_sounds_.end(), covers)) {
             ++clipped_frames_;
         }
         if (const std::int64_t index = frame++ - heard_first_; index >= 0 && index < std::ssize(heard_)) {
@@ -85,8 +85,9 @@ std::optional<std::size_t> MicrophoneWatch::find_pulse() const {
         return std::nullopt;
     }
     const RealBuffer correlation = correlate(heard_, pulse_);
-    const auto peak = static_cast<std::size_t>(
-        std::ranges::max_element(correlation, {}, [](float value) { return std::abs(value); }) - correlation.begin());
+    const auto weaker = [](float a, float b) { return std::abs(a) < std::abs(b); };
+    const auto peak = static_cast<std::size_t>(std::max_element(correlation.begin(), correlation.end(), weaker) -
+                                               correlation.begin());
     const std::size_t from = peak - std::min(peak, pulse_.size() / 2);
     const auto around = std::span(correlation).subspan(from, std::min(pulse_.size(), correlation.size() - from));
     const double mean_level = std::sqrt(dot(around, around) / static_cast<double>(around.size()));
@@ -113,7 +114,7 @@ std::optional<v1::MicrophoneCheck> MicrophoneWatch::check() const {
         const std::span pulse(pulse_);
         const auto own = std::span(heard_).subspan(*start, pulse.size());
         const std::size_t part = pulse.size() / kParts;
-        check.set_own_clipped(static_cast<double>(std::ranges::count_if(own, is_clipped)) /
+        check.set_own_clipped(static_cast<double>(std::count_if(own.begin(), own.end(), is_clipped)) /
                               static_cast<double>(own.size()));
         check.set_own_sag_db(db_from_amplitude(gain_of(own.first(part), pulse.first(part)) /
                                                gain_of(own.last(3 * part), pulse.last(3 * part))));

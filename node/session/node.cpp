@@ -197,8 +197,19 @@ void Node::pause() {
         link_.control().send(last_word);
         link_.bulk().send(last_word);  // the relay hears no more once either connection has closed
     }
+    start_afresh();
+}
+
+void Node::set_limit(double limit_db) {
+    link_.hello().mutable_node()->set_limit_db(limit_db);
+    if (std::exchange(limit_db_, limit_db) != limit_db && card_) {
+        start_afresh();
+    }
+}
+
+void Node::start_afresh() {
     leave();
-    timer_ = loop_.after(card_lead() + 100ms, [this] { card_ ? close_card() : reopen_card(); });  // after the fade
+    timer_ = loop_.after(card_lead() + 100ms, [this] { card_ ? close_card() : reopen_card(); });
 }
 
 // Closing an unplugged device can hang for ever. Then only a new process helps.

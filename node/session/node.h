@@ -27,6 +27,10 @@ public:
     /// Lets operators hear the microphone at any time, and not only in a round.
     void allow_listening() { listening_.allow(); }
 
+    /// For the person at the device, and never the relay. It fades out, and comes back with a new player.
+    void set_limit(double limit_db);
+    [[nodiscard]] bool in_room() const { return link_.is_up(); }
+
     /// Leaves the room, and fades out.
     void leave();
 
@@ -42,6 +46,8 @@ private:
     void tick();
     void open_card();
     void pause();
+    /// Leaves, and once the fade is over closes the card and opens it again.
+    void start_afresh();
     void close_card();
     void reopen_card();
     [[nodiscard]] v1::Message status();

@@ -15,7 +15,7 @@ constexpr std::string_view kFirstLine = "tutti-recorded 1\n";
 }  // namespace
 
 void RecordingAllowance::keep_in(Loop& loop, const std::filesystem::path& path) {
-    loop_ = &loop;
+    keep_ = [this, &loop] { store(loop); };
     path_ = path;
     try {
         if (std::error_code ignored; std::filesystem::exists(path, ignored)) {
@@ -41,7 +41,7 @@ void RecordingAllowance::load(HostTime now) {
     }
 }
 
-void RecordingAllowance::store() const {
+void RecordingAllowance::store(Loop& loop) const {
     std::string text(kFirstLine);
     for (const Spent& spent : spent_) {
         text += fmt::format("{:.3f} {}\n", seconds(spent.at.time_since_epoch()), spent.duration_s);
@@ -53,7 +53,7 @@ void RecordingAllowance::store() const {
             log::warning("{}", error.what());
         }
     };
-    loop_->offload(write, [](const std::exception_ptr&) {});
+    loop.offload(write, [](const std::exception_ptr&) {});
 }
 
 void RecordingAllowance::spend(HostTime now, double duration_s) {
@@ -72,9 +72,7 @@ void RecordingAllowance::spend(HostTime now, double duration_s) {
                     seconds_per_hour_);
     }
     spent_.push_back({now, std::max(duration_s, 1.0)});
-    if (loop_ != nullptr) {
-        store();
-    }
+    keep_();
 }
 
 }  // namespace tutti

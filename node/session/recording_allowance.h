@@ -26,11 +26,11 @@ private:
     };
 
     void load(HostTime now);
-    void store() const;
+    void store(Loop& loop) const;
 
     double seconds_per_hour_;
     std::deque<Spent> spent_;
-    Loop* loop_ = nullptr;
+    Action keep_ = [] {};  ///< So that a browser's build, which has no files, links none of that code.
     std::filesystem::path path_;
 };
 

@@ -47,6 +47,12 @@ void Roster::remove(const Client& client) {
     std::erase_if(clients_, [&client](const ClientPtr& present) { return present.get() == &client; });
 }
 
+void Roster::forget(const std::string& id) {
+    if (!node(id)) {
+        nodes_.erase(id);
+    }
+}
+
 std::vector<ClientPtr> Roster::with_role(v1::Role role) const {
     std::vector<ClientPtr> found;
     std::copy_if(clients_.begin(), clients_.end(), std::back_inserter(found),

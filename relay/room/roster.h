@@ -14,7 +14,8 @@ struct Client {
     std::string address;
     std::string version;
     std::uint32_t protocol = 0;  ///< The one that both speak.
-    std::string token_id;
+    std::string token_id;        ///< For a guest, its invitation's.
+    bool guest = false;
     v1::NodeIdentity identity;
     std::shared_ptr<Channel> control;
     std::shared_ptr<Channel> bulk;
@@ -51,6 +52,8 @@ public:
     [[nodiscard]] ClientPtr check(const Client& newcomer) const;
     void add(const ClientPtr& client);
     void remove(const Client& client);
+    /// Drops the memory of a node that is offline.
+    void forget(const std::string& id);
 
     [[nodiscard]] const std::vector<ClientPtr>& clients() const { return clients_; }
     [[nodiscard]] std::vector<ClientPtr> with_role(v1::Role role) const;

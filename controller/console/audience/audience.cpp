@@ -5,7 +5,7 @@
 #include "common/base/text.h"
 #include "common/trust/secrets.h"
 #include "controller/console/server/link.h"
-#include "controller/console/server/web_files.h"
+#include "controller/console/server/pages.h"
 #include "controller/playback/description.h"
 
 namespace tutti {
@@ -58,11 +58,11 @@ void Audience::serve(const HttpRequest& request, const Respond& respond) {
     const std::string first = request.path.empty() ? "" : request.path.front();
     const std::string route = request.method + " " + (request.path.size() == 2 ? request.path.back() : "");
     if (route == "GET " && (first == "seat.js" || first == "seat.css" || first == "icon.svg")) {
-        respond(web_file(first));
+        respond(web_file(console_files, first));
     } else if (request.path.size() > 2 || !same_secret(lower_case(first), key_)) {
         respond({404, "text/plain", "This link is not today's. Scan the code that the lecturer shows.\n"});
     } else if (route == "GET ") {
-        respond(web_file("seat.html"));
+        respond(web_file(console_files, "seat.html"));
     } else if (route == "GET seats") {
         respond({.body = json_line(describe(request.peer))});
     } else if (route == "POST cue") {

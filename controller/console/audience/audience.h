@@ -1,11 +1,11 @@
 #pragma once
 
+#include "common/wire/limits.h"
 #include "controller/console/audience/cue_limiter.h"
 #include "controller/console/console.h"
 
 namespace tutti {
 
-inline constexpr std::size_t kMaxCues = 8;
 inline constexpr double kLongestCueS = 5;
 
 /// A button on the audience's page.

@@ -9,7 +9,6 @@
 namespace tutti {
 namespace {
 
-constexpr std::size_t kMaxLabelBytes = 80;
 constexpr double kCutFadeS = 0.1;
 
 std::vector<Cue> usual_cues() {
@@ -39,9 +38,10 @@ std::vector<Cue> cues_in(const JsonInput& list) {
         Cue cue{printable(trimmed(item["label"].text())), item["sound"].text(), item["say"].text()};
         cue.voice = item.has("voice") ? item["voice"].text() : cue.voice;
         cue.enabled = item["enabled"].boolean(true);
-        if (cue.label.empty() || cue.label.size() > kMaxLabelBytes ||
+        if (cue.label.empty() || cue.label.size() > kMaxCueLabelBytes ||
             std::ranges::find(cues, cue.label, &Cue::label) != cues.end()) {
-            throw item["label"].refusal(fmt::format("a text of up to {} bytes that no other cue has", kMaxLabelBytes));
+            throw item["label"].refusal(
+                fmt::format("a text of up to {} bytes that no other cue has", kMaxCueLabelBytes));
         }
         if (cue.sound.empty() == cue.say.empty()) {
             throw item.refusal("a cue with either sound or say");

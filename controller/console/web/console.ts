@@ -1,7 +1,11 @@
-import './style/base.css';
+import 'common/web/page/base.css';
 import './style/console.css';
 import './style/map.css';
 
+import { h } from 'common/web/page/dom';
+import { memory } from 'common/web/page/memory';
+import { notices } from 'common/web/page/notices';
+import { followTheme } from 'common/web/page/theme';
 import type { App } from './app';
 import { RoomMap } from './map/room_map';
 import { showSources } from './map/sources';
@@ -14,10 +18,6 @@ import { linkAlert } from './shell/link_alert';
 import { lobby } from './shell/lobby';
 import { nodeCard } from './shell/node_card';
 import { tabs } from './shell/tabs';
-import { h } from './ui/dom';
-import { memory } from './ui/memory';
-import { notices } from './ui/notices';
-import { followTheme } from './ui/theme';
 
 /** Takes it out of the address bar, which a projector would show to the class. */
 function takeSecret(): string {

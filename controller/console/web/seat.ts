@@ -1,12 +1,13 @@
-import './style/base.css';
+import 'common/web/page/base.css';
+import 'common/web/page/phone.css';
 import './style/seat.css';
 
+import { button } from 'common/web/page/controls';
+import { h, rows, setText } from 'common/web/page/dom';
+import { memory } from 'common/web/page/memory';
+import { followTheme } from 'common/web/page/theme';
 import { refusal } from './room/api';
 import { seatChooser, type Seat } from './seat/chooser';
-import { button } from './ui/controls';
-import { h, rows, setText } from './ui/dom';
-import { memory } from './ui/memory';
-import { followTheme } from './ui/theme';
 
 interface Offer {
     open: boolean;

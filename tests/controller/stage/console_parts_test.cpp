@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
 
+#include "common/web/http.h"
 #include "controller/console/audience/cue_limiter.h"
-#include "controller/console/server/http.h"
 #include "controller/console/server/link.h"
 #include "tests/support/errors.h"
 

@@ -1,8 +1,8 @@
+import { button } from 'common/web/page/controls';
+import { h, setAttributes, setText } from 'common/web/page/dom';
+import { icons } from 'common/web/page/icons';
 import type { RoomNode } from '../room/events';
 import { nameOf, type Room } from '../room/room';
-import { button } from '../ui/controls';
-import { h, setAttributes, setText } from '../ui/dom';
-import { icons } from '../ui/icons';
 import { counted, length } from '../ui/words';
 import { colourNames, type Frame, type Layer, type Mark, type Palette } from './frame';
 import { followGestures } from './gestures';

@@ -1,6 +1,6 @@
+import { button } from 'common/web/page/controls';
+import { h } from 'common/web/page/dom';
 import type { App } from '../app';
-import { button } from '../ui/controls';
-import { h } from '../ui/dom';
 import { drawTrail } from './sources';
 import { distance, type Spot } from './view';
 

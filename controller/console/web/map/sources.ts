@@ -1,7 +1,7 @@
+import { attempt, newestOnly } from 'common/web/page/controls';
+import { h, rows, setAttributes, setText } from 'common/web/page/dom';
 import type { App } from '../app';
 import type { Source } from '../room/events';
-import { attempt, newestOnly } from '../ui/controls';
-import { h, rows, setAttributes, setText } from '../ui/dom';
 import { signed } from '../ui/words';
 import type { Frame } from './frame';
 import { between, clamp, distance, type Spot } from './view';

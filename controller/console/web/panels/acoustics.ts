@@ -1,10 +1,10 @@
 import './acoustics.css';
+import { button, field, section, toggle } from 'common/web/page/controls';
+import { h, setText } from 'common/web/page/dom';
+import { icon, icons } from 'common/web/page/icons';
 import type { App, Panel } from '../app';
 import { circle, type Frame } from '../map/frame';
 import { nameOf } from '../room/room';
-import { button, field, section, toggle } from '../ui/controls';
-import { h, setText } from '../ui/dom';
-import { icon, icons } from '../ui/icons';
 import { signed } from '../ui/words';
 
 type Figure = number | null;

@@ -1,11 +1,11 @@
+import { button, form, options, section, toggle } from 'common/web/page/controls';
+import { h, rows, setText, svg } from 'common/web/page/dom';
+import { icon, icons } from 'common/web/page/icons';
+import { notify } from 'common/web/page/notices';
 import type { App, Panel } from '../app';
 import type { Cue } from '../room/events';
 import { nameOf } from '../room/room';
-import { button, form, options, section, toggle } from '../ui/controls';
 import { dialog } from '../ui/dialog';
-import { h, rows, setText, svg } from '../ui/dom';
-import { icon, icons } from '../ui/icons';
-import { notify } from '../ui/notices';
 
 /** Black on white in either theme, with the margin that scanners need. */
 function qrCode(modules: string[]): SVGElement {

@@ -1,10 +1,10 @@
+import { attempt, button, section, toggle } from 'common/web/page/controls';
+import { h, rows } from 'common/web/page/dom';
+import { icons } from 'common/web/page/icons';
 import type { App } from '../app';
 import type { Spot } from '../map/view';
 import type { LibrarySound } from '../room/events';
-import { attempt, button, section, toggle } from '../ui/controls';
 import { dialog } from '../ui/dialog';
-import { h, rows } from '../ui/dom';
-import { icons } from '../ui/icons';
 
 /** Takes files that are dropped anywhere on the page. One that lands on the map has a place. */
 function acceptDrops({ map }: App, take: (files: File[], at?: Spot) => Promise<void>): void {

@@ -1,10 +1,10 @@
+import { field, options, section, toggle } from 'common/web/page/controls';
+import { h, type Row, rows, setAttributes, setText } from 'common/web/page/dom';
 import type { App, Panel } from '../app';
 import { listeningLayer } from '../map/listening';
 import type { RoomNode } from '../room/events';
 import { Hearing, mostPictures } from '../room/hearing';
 import { nameOf } from '../room/room';
-import { field, options, section, toggle } from '../ui/controls';
-import { h, type Row, rows, setAttributes, setText } from '../ui/dom';
 import { counted, signed } from '../ui/words';
 import { colourScale, pictureView } from './listen_picture';
 import './listen.css';

@@ -1,5 +1,5 @@
+import { h } from 'common/web/page/dom';
 import type { HeardPicture } from '../room/events';
-import { h } from '../ui/dom';
 
 /** From nothing to the loudest, as in the pictures of `tutti itm plot`. */
 const stops = [[11, 11, 26], [47, 24, 102], [106, 34, 132], [172, 52, 121], [228, 94, 88], [250, 171, 98], [253, 246, 184]];

@@ -1,12 +1,12 @@
+import { button, muteButton } from 'common/web/page/controls';
+import { h, type Row, rows, setAttributes, setText } from 'common/web/page/dom';
+import { icons } from 'common/web/page/icons';
 import type { App, Panel } from '../app';
 import { nodePath } from '../room/api';
 import { chime } from '../room/calibrating';
 import type { RoomNode } from '../room/events';
 import { healthOf } from '../room/health';
 import { nameOf } from '../room/room';
-import { button, muteButton } from '../ui/controls';
-import { h, type Row, rows, setAttributes, setText } from '../ui/dom';
-import { icons } from '../ui/icons';
 import { length, signed } from '../ui/words';
 
 function nodeRow(app: App, id: string): Row<RoomNode> {

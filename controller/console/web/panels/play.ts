@@ -1,9 +1,9 @@
+import { form, options, section } from 'common/web/page/controls';
+import { h, rows } from 'common/web/page/dom';
+import { icon, icons } from 'common/web/page/icons';
 import type { App, Panel } from '../app';
 import { sketcher } from '../map/sketch';
 import type { Source } from '../room/events';
-import { form, options, section } from '../ui/controls';
-import { h, rows } from '../ui/dom';
-import { icon, icons } from '../ui/icons';
 import { library } from './library';
 import { sourceCard } from './source_card';
 

@@ -1,8 +1,8 @@
+import { attempt, button, field, section, toggle } from 'common/web/page/controls';
+import { h } from 'common/web/page/dom';
+import { icon, icons } from 'common/web/page/icons';
 import type { App, Panel } from '../app';
 import { calibrate, isRaked, type LayoutSummary, orientByEar } from '../room/calibrating';
-import { attempt, button, field, section, toggle } from '../ui/controls';
-import { h } from '../ui/dom';
-import { icon, icons } from '../ui/icons';
 
 function calibration(app: App): HTMLElement {
     const { room } = app;

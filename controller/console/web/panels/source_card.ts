@@ -1,9 +1,9 @@
+import { attempt, button, field, muteButton, options, slider } from 'common/web/page/controls';
+import { h, type Row, setAttributes, setText } from 'common/web/page/dom';
+import { icons } from 'common/web/page/icons';
 import type { App } from '../app';
 import { colourOf } from '../map/sources';
 import type { Source } from '../room/events';
-import { attempt, button, field, muteButton, options, slider } from '../ui/controls';
-import { h, type Row, setAttributes, setText } from '../ui/dom';
-import { icons } from '../ui/icons';
 
 const pannerNames: Record<string, string | undefined> = {
     dbap: 'All speakers (dbap)',

@@ -1,9 +1,9 @@
+import { attempt, button } from 'common/web/page/controls';
+import { h } from 'common/web/page/dom';
+import { icons } from 'common/web/page/icons';
+import { notify } from 'common/web/page/notices';
 import type { App } from '../app';
-import { attempt, button } from '../ui/controls';
 import { dialog } from '../ui/dialog';
-import { h } from '../ui/dom';
-import { icons } from '../ui/icons';
-import { notify } from '../ui/notices';
 import { counted } from '../ui/words';
 import { nodePath } from './api';
 import type { Position } from './events';

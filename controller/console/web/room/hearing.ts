@@ -1,4 +1,4 @@
-import { newestOnly } from '../ui/controls';
+import { newestOnly } from 'common/web/page/controls';
 import type { Api } from './api';
 import type { Heard, RoomNode } from './events';
 import type { Room } from './room';

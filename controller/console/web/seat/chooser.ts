@@ -1,5 +1,5 @@
+import { h, rows, setAttributes, setText, svg } from 'common/web/page/dom';
 import { spacing } from '../map/view';
-import { h, rows, setAttributes, setText, svg } from '../ui/dom';
 import { byName } from '../ui/words';
 
 export interface Seat {

@@ -1,8 +1,8 @@
+import { button } from 'common/web/page/controls';
+import { h, setText } from 'common/web/page/dom';
+import { icons } from 'common/web/page/icons';
 import type { App } from '../app';
 import { calibrate, orientByEar } from '../room/calibrating';
-import { button } from '../ui/controls';
-import { h, setText } from '../ui/dom';
-import { icons } from '../ui/icons';
 import { counted } from '../ui/words';
 
 interface Step {

@@ -1,8 +1,8 @@
+import { button, muteButton, slider } from 'common/web/page/controls';
+import { h, setText } from 'common/web/page/dom';
+import { icons } from 'common/web/page/icons';
+import { switchTheme } from 'common/web/page/theme';
 import type { App } from '../app';
-import { button, muteButton, slider } from '../ui/controls';
-import { h, setText } from '../ui/dom';
-import { icons } from '../ui/icons';
-import { switchTheme } from '../ui/theme';
 import { counted } from '../ui/words';
 
 /** For a projector: only the map, with larger names. */

@@ -1,5 +1,5 @@
+import { h, setText } from 'common/web/page/dom';
 import type { App } from '../app';
-import { h, setText } from '../ui/dom';
 
 function trouble({ api, room }: App): [string, string] | undefined {
     if (api.link === 'refused') {

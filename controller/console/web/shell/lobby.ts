@@ -1,10 +1,10 @@
+import { button } from 'common/web/page/controls';
+import { h, rows, setText } from 'common/web/page/dom';
+import { icon, icons } from 'common/web/page/icons';
+import { notify } from 'common/web/page/notices';
 import type { App } from '../app';
 import type { RoomNode } from '../room/events';
 import { nameOf } from '../room/room';
-import { button } from '../ui/controls';
-import { h, rows, setText } from '../ui/dom';
-import { icon, icons } from '../ui/icons';
-import { notify } from '../ui/notices';
 
 /** Stands in for the map until there is one: who has joined, and how others can. */
 export function lobby({ room }: App): HTMLElement {

@@ -1,11 +1,11 @@
+import { attempt, button, muteButton, slider } from 'common/web/page/controls';
+import { h, setText } from 'common/web/page/dom';
+import { icons } from 'common/web/page/icons';
 import type { App } from '../app';
 import { nodePath } from '../room/api';
 import { chime } from '../room/calibrating';
 import type { RoomNode } from '../room/events';
 import { healthOf } from '../room/health';
-import { attempt, button, muteButton, slider } from '../ui/controls';
-import { h, setText } from '../ui/dom';
-import { icons } from '../ui/icons';
 import { counted, length, signed } from '../ui/words';
 
 function facts(node: RoomNode): string {

@@ -1,6 +1,6 @@
+import { h, setAttributes } from 'common/web/page/dom';
+import { icon } from 'common/web/page/icons';
 import type { App, Panel } from '../app';
-import { h, setAttributes } from '../ui/dom';
-import { icon } from '../ui/icons';
 
 export function tabs(app: App, panels: Panel[]): HTMLElement {
     const parts = panels.map((panel, index) => {

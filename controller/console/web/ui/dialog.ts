@@ -1,6 +1,6 @@
-import { button } from './controls';
-import { h } from './dom';
-import { icons } from './icons';
+import { button } from 'common/web/page/controls';
+import { h } from 'common/web/page/dom';
+import { icons } from 'common/web/page/icons';
 
 /** Resolves to what `answer` was called with, or to nothing if the dialog was closed. */
 export function dialog<Answer>(title: string, content: (answer: (value: Answer) => void) => Element[]): Promise<Answer | undefined> {

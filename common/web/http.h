@@ -9,7 +9,7 @@
 #include "common/base/error.h"
 #include "common/base/files.h"
 
-/// HTTP as the console's sites see it, free of any socket.
+/// HTTP as a site sees it, free of any socket.
 namespace tutti {
 
 inline constexpr std::size_t kMaxBodyBytes = 1 << 20;

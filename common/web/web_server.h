@@ -1,11 +1,12 @@
 #pragma once
 
+#include "common/web/http.h"
 #include "common/wire/address.h"
 #include "common/wire/loop.h"
-#include "controller/console/server/http.h"
 
 namespace tutti {
 
+class ByteStream;
 class TcpAcceptor;
 
 /// The server's end of one WebSocket. Loop thread only.
@@ -23,7 +24,13 @@ public:
     virtual void send(Bytes text, const std::string& topic) = 0;
     virtual void send_binary(Bytes bytes) = 0;
     [[nodiscard]] virtual std::size_t queued_bytes() const = 0;
+    /// A longer message ends the connection. At first the limit is the request's `max_bytes`.
+    virtual void limit_messages(std::size_t bytes) = 0;
+    /// What is queued gets a moment to leave.
+    virtual void close() = 0;
+    [[nodiscard]] virtual Address peer() const = 0;
 
+    std::vector<std::string> path;  ///< That it was opened at.
     std::function<void(std::string_view)> on_message = [](std::string_view) {};
     /// Each is called once, when it has closed.
     std::vector<Action> on_close;
@@ -43,22 +50,33 @@ struct WebSite {
     std::function<void(const std::shared_ptr<WebSocket>&)> open;
     long max_connections = 64;
     long max_connections_each = 64;  ///< From one address.
+    /// Its pages may compile WebAssembly, and are isolated from other sites, which gives them shared memory and a fine
+    /// clock.
+    bool isolated = false;
 };
 
-/// Plain HTTP/1.1, with one request to a connection, and WebSocket. It runs on the loop.
+/// HTTP/1.1, with one request to a connection, and WebSocket. It runs on the loop.
 class WebServer {
 public:
-    /// Throws `cannot_listen`, which names `flag`.
+    /// For connections that are handed to `serve`.
+    WebServer(Loop& loop, WebSite site);
+    /// Also listens, with no TLS. Throws `cannot_listen`, which names `flag`.
     WebServer(Loop& loop, const Address& address, std::string_view flag, WebSite site);
     WebServer(const WebServer&) = delete;
     WebServer& operator=(const WebServer&) = delete;
     ~WebServer();
 
+    void serve(std::shared_ptr<ByteStream> stream);
+    /// Only if it listens.
     [[nodiscard]] Address address() const;
 
 private:
+    Loop& loop_;
     std::unique_ptr<TcpAcceptor> acceptor_;
     std::shared_ptr<WebSite> site_;  ///< A connection that outlives the server finds it gone.
+    /// Each connection holds a copy of the first, and of its address's in the second.
+    std::shared_ptr<int> all_ = std::make_shared<int>();
+    std::map<std::string, std::shared_ptr<int>> by_peer_;
 };
 
 }  // namespace tutti

@@ -1,16 +1,16 @@
-#include "controller/console/server/web_server.h"
+#include "common/web/web_server.h"
 
 #include <deque>
 #include <utility>
 
-#include <boost/asio/write.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http/buffer_body.hpp>
 #include <boost/beast/http/parser.hpp>
 #include <boost/beast/websocket/stream.hpp>
 #include <fcntl.h>
 
-#include "common/net/tcp_acceptor.h"
+#include "common/net/asio_byte_stream.h"
+#include "common/web/beast_stream.h"
 
 namespace tutti {
 namespace {
@@ -30,21 +30,25 @@ constexpr Duration kLingerTime = 2s;
 constexpr std::size_t kPieceBytes = 64 << 10;
 constexpr std::size_t kMaxQueuedBytes = 32 << 20;
 
+constexpr std::string_view kContinue = "HTTP/1.1 100 Continue\r\n\r\n";
 constexpr std::string_view kCommonHeaders =
     "Connection: close\r\nCache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n"
     "Referrer-Policy: same-origin\r\nCross-Origin-Resource-Policy: same-origin\r\n"
     "Content-Security-Policy: default-src 'self'; img-src 'self' blob:; base-uri 'none'; form-action 'none'; "
-    "frame-ancestors 'none'; require-trusted-types-for 'script'\r\n";
+    "frame-ancestors 'none'; require-trusted-types-for 'script'";
+/// Goes on from the last of those.
+constexpr std::string_view kIsolation =
+    "; script-src 'self' 'wasm-unsafe-eval'\r\n"
+    "Cross-Origin-Opener-Policy: same-origin\r\nCross-Origin-Embedder-Policy: require-corp";
 
 /// Holds a connection's place in the count of all, and in that of its address.
 using Seat = std::array<std::shared_ptr<int>, 2>;
 
 class Socket final : public WebSocket, public std::enable_shared_from_this<Socket> {
 public:
-    Socket(tcp::socket socket, std::weak_ptr<WebSite> site, Seat seat)
-        : stream_(std::move(socket)), site_(std::move(site)), seat_(std::move(seat)) {
+    Socket(Loop& loop, std::shared_ptr<ByteStream> bytes, std::weak_ptr<WebSite> site, Seat seat)
+        : loop_(loop), stream_(loop.context(), std::move(bytes)), site_(std::move(site)), seat_(std::move(seat)) {
         stream_.set_option(websocket::stream_base::timeout{kHeadTime, kStallTime, true});
-        stream_.read_message_max(kMaxBodyBytes);
         stream_.auto_fragment(false);
     }
 
@@ -60,6 +64,15 @@ public:
     void send(Bytes text, const std::string& topic) override { enqueue({std::move(text), topic, false}); }
     void send_binary(Bytes bytes) override { enqueue({std::move(bytes), "", true}); }
     [[nodiscard]] std::size_t queued_bytes() const override { return queued_bytes_; }
+    void limit_messages(std::size_t bytes) override { stream_.read_message_max(bytes); }
+    [[nodiscard]] Address peer() const override { return stream_.next_layer().bytes().peer(); }
+
+    // A browser drops the messages that it has not yet passed on when a connection breaks, so the peer closes first.
+    void close() override {
+        if (!closing_) {
+            closing_ = loop_.after(kLingerTime, [this] { hang_up(); });
+        }
+    }
 
 private:
     struct Outgoing {
@@ -74,14 +87,16 @@ private:
                                    end();
                                    return;
                                }
-                               on_message({static_cast<const char*>(incoming_.data().data()), size});
+                               if (!closing_) {
+                                   on_message({static_cast<const char*>(incoming_.data().data()), size});
+                               }
                                incoming_.clear();
                                read();
                            }));
     }
 
     void enqueue(Outgoing message) {
-        if (!stream_.next_layer().is_open()) {
+        if (closing_ || !stream_.next_layer().bytes().is_open()) {
             return;
         }
         const auto outdated =
@@ -116,10 +131,7 @@ private:
     }
 
     /// The read that is waiting then fails, and ends it.
-    void hang_up() {
-        ErrorCode ignored;
-        stream_.next_layer().close(ignored);
-    }
+    void hang_up() { stream_.next_layer().bytes().close(); }
 
     void end() {
         hang_up();
@@ -131,20 +143,22 @@ private:
         }
     }
 
-    websocket::stream<tcp::socket, false> stream_;
+    Loop& loop_;
+    websocket::stream<BeastStream, false> stream_;
     std::weak_ptr<WebSite> site_;
     Seat seat_;
     boost::beast::flat_buffer incoming_;
     std::deque<Outgoing> queue_;  ///< The first is being written.
     std::size_t queued_bytes_ = 0;
+    Timer closing_;
 };
 
 /// One request and its answer.
 class Exchange : public std::enable_shared_from_this<Exchange> {
 public:
-    Exchange(Loop& loop, tcp::socket socket, std::string peer, std::weak_ptr<WebSite> site, Seat seat)
-        : loop_(loop), socket_(std::move(socket)), site_(std::move(site)), seat_(std::move(seat)) {
-        request_.peer = std::move(peer);
+    Exchange(Loop& loop, std::shared_ptr<ByteStream> stream, const std::shared_ptr<WebSite>& site, Seat seat)
+        : loop_(loop), stream_(std::move(stream)), site_(site), isolated_(site->isolated), seat_(std::move(seat)) {
+        request_.peer = stream_->peer().host;
         parser_.body_limit(std::numeric_limits<std::uint64_t>::max());  // the site's holds, once it has seen the head
     }
 
@@ -155,28 +169,31 @@ public:
 
 private:
     void allow(Duration time) {
-        deadline_ = loop_.after(time, [this] {
-            ErrorCode ignored;
-            socket_.close(ignored);
-        });
+        deadline_ = loop_.after(time, [this] { stream_->close(); });
     }
 
+    std::span<char> room_for(std::size_t bytes) { return {static_cast<char*>(buffer_.prepare(bytes).data()), bytes}; }
+
     void read() {
-        socket_.async_read_some(buffer_.prepare(parser_.is_header_done() ? kPieceBytes : kPieceBytes / 16),
-                                [this, self = shared_from_this()](ErrorCode error, std::size_t size) {
-                                    const auto site = site_.lock();
-                                    if (error || !site) {
-                                        return;
-                                    }
-                                    buffer_.commit(size);
-                                    try {
-                                        advance(*site);
-                                    } catch (const Error& refusal) {
-                                        answer(error_response(refusal));
-                                    } catch (const std::exception& fault) {
-                                        answer(error_response(Error("internal", "{}", fault.what())));
-                                    }
-                                });
+        stream_->read_some(room_for(parser_.is_header_done() ? kPieceBytes : kPieceBytes / 16),
+                           [this, self = shared_from_this()](ErrorCode error, std::size_t size) {
+                               if (!error) {
+                                   buffer_.commit(size);
+                                   go_on();
+                               }
+                           });
+    }
+
+    void go_on() {
+        try {
+            if (const auto site = site_.lock()) {
+                advance(*site);
+            }
+        } catch (const Error& refusal) {
+            answer(error_response(refusal));
+        } catch (const std::exception& fault) {
+            answer(error_response(Error("internal", "{}", fault.what())));
+        }
     }
 
     /// False if the parser needs more than the buffer holds.
@@ -199,7 +216,15 @@ private:
             admit(site);
         }
         if (admission_.web_socket) {
-            std::make_shared<Socket>(std::move(socket_), site_, seat_)->accept(parser_.get());
+            deadline_.reset();
+            const auto socket = std::make_shared<Socket>(loop_, stream_, site_, seat_);
+            socket->path = request_.path;
+            socket->limit_messages(admission_.max_bytes);
+            socket->accept(parser_.get());
+            return;
+        }
+        if (std::exchange(expects_leave_, false)) {
+            stream_->write_all(kContinue, [this, self = shared_from_this()](ErrorCode, std::size_t) { go_on(); });
             return;
         }
         for (bool more = true; more && buffer_.size() > 0 && !parser_.is_done();) {
@@ -233,10 +258,7 @@ private:
             request_.upload = std::make_shared<ScratchFolder>(".upload", admission_.upload_folder);
             file_ = Descriptor(::open(request_.upload_file().c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600));
         }
-        if (boost::beast::iequals(head[http::field::expect], "100-continue")) {
-            ErrorCode ignored;
-            socket_.write_some(asio::buffer(std::string_view("HTTP/1.1 100 Continue\r\n\r\n")), ignored);
-        }
+        expects_leave_ = boost::beast::iequals(head[http::field::expect], "100-continue");
     }
 
     void check_size(std::size_t bytes) const {
@@ -260,33 +282,33 @@ private:
             return;
         }
         request_.upload.reset();
-        bytes_ = fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\n{}{}\r\n{}", response.status,
-                             std::string_view(http::obsolete_reason(http::int_to_status(response.status))),
-                             response.type, response.body.size(), kCommonHeaders, response.headers,
-                             request_.method == "HEAD" ? "" : response.body);
+        bytes_ =
+            fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\n{}{}\r\n{}\r\n{}", response.status,
+                        std::string_view(http::obsolete_reason(http::int_to_status(response.status))), response.type,
+                        response.body.size(), kCommonHeaders, isolated_ ? kIsolation : "", response.headers,
+                        request_.method == "HEAD" ? "" : response.body);
         allow(kStallTime);
-        asio::async_write(socket_, asio::buffer(bytes_),
-                          [this, self = shared_from_this()](ErrorCode error, std::size_t) {
-                              socket_.shutdown(tcp::socket::shutdown_send, error);
-                              allow(kLingerTime);
-                              linger();
-                          });
+        stream_->write_all(bytes_, [this, self = shared_from_this()](ErrorCode, std::size_t) {
+            stream_->end_writing();
+            allow(kLingerTime);
+            linger();
+        });
     }
 
     /// To close with a body unread would reset the connection, and the sender would never see why it was refused.
     void linger() {
         buffer_.clear();
-        socket_.async_read_some(buffer_.prepare(kPieceBytes),
-                                [this, self = shared_from_this()](ErrorCode error, std::size_t) {
-                                    if (!error) {
-                                        linger();
-                                    }
-                                });
+        stream_->read_some(room_for(kPieceBytes), [this, self = shared_from_this()](ErrorCode error, std::size_t) {
+            if (!error) {
+                linger();
+            }
+        });
     }
 
     Loop& loop_;
-    tcp::socket socket_;
+    std::shared_ptr<ByteStream> stream_;
     std::weak_ptr<WebSite> site_;
+    bool isolated_;
     Seat seat_;
     boost::beast::flat_buffer buffer_;
     Parser parser_;
@@ -295,28 +317,32 @@ private:
     Descriptor file_;
     std::string bytes_;  ///< A piece of the body, and later the answer.
     std::size_t body_bytes_ = 0;
+    bool expects_leave_ = false;  ///< The sender waits for a word before it sends the body.
     bool answered_ = false;
     Timer deadline_;
 };
 
 }  // namespace
 
+WebServer::WebServer(Loop& loop, WebSite site) : loop_(loop), site_(std::make_shared<WebSite>(std::move(site))) {}
+
 WebServer::WebServer(Loop& loop, const Address& address, std::string_view flag, WebSite site)
-    : acceptor_(std::make_unique<TcpAcceptor>(loop, address, flag)), site_(std::make_shared<WebSite>(std::move(site))) {
-    acceptor_->accept([this, &loop, all = std::make_shared<int>(),
-                       by_peer = std::map<std::string, std::shared_ptr<int>>()](tcp::socket socket) mutable {
-        ErrorCode error;
-        const std::string peer = to_address(socket.remote_endpoint(error)).host;
-        std::erase_if(by_peer, [](const auto& entry) { return entry.second.use_count() == 1; });
-        const std::shared_ptr<int>& own = by_peer.try_emplace(peer, std::make_shared<int>()).first->second;
-        if (!error && all.use_count() <= site_->max_connections && own.use_count() <= site_->max_connections_each) {
-            socket.set_option(tcp::no_delay(true), error);
-            std::make_shared<Exchange>(loop, std::move(socket), peer, site_, Seat{all, own})->start();
-        }
+    : WebServer(loop, std::move(site)) {
+    acceptor_ = std::make_unique<TcpAcceptor>(loop, address, flag);
+    acceptor_->accept([this](tcp::socket socket) {
+        serve(std::make_shared<AsioByteStream<tcp::socket>>(std::make_shared<tcp::socket>(std::move(socket))));
     });
 }
 
 WebServer::~WebServer() = default;
+
+void WebServer::serve(std::shared_ptr<ByteStream> stream) {
+    std::erase_if(by_peer_, [](const auto& entry) { return entry.second.use_count() == 1; });
+    const std::shared_ptr<int>& own = by_peer_.try_emplace(stream->peer().host, std::make_shared<int>()).first->second;
+    if (all_.use_count() <= site_->max_connections && own.use_count() <= site_->max_connections_each) {
+        std::make_shared<Exchange>(loop_, std::move(stream), site_, Seat{all_, own})->start();
+    }
+}
 
 Address WebServer::address() const {
     return acceptor_->address();

@@ -1,4 +1,4 @@
-#include "controller/console/server/http.h"
+#include "common/web/http.h"
 
 #include <algorithm>
 #include <array>

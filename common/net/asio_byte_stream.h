@@ -1,0 +1,48 @@
+#pragma once
+
+#include <boost/asio/write.hpp>
+
+#include "common/net/byte_stream.h"
+#include "common/net/tcp_acceptor.h"
+
+namespace tutti {
+
+/// Over a TCP socket, or a TLS stream on one.
+template <typename Stream>
+class AsioByteStream final : public ByteStream {
+public:
+    explicit AsioByteStream(std::shared_ptr<Stream> stream) : stream_(std::move(stream)) {
+        ErrorCode ignored;
+        peer_ = to_address(stream_->lowest_layer().remote_endpoint(ignored));
+        stream_->lowest_layer().set_option(boost::asio::ip::tcp::no_delay(true), ignored);
+    }
+
+    void read_some(std::span<char> bytes, Done done) override {
+        stream_->async_read_some(boost::asio::buffer(bytes.data(), bytes.size()), std::move(done));
+    }
+
+    void write_all(std::span<const char> bytes, Done done) override {
+        boost::asio::async_write(*stream_, boost::asio::buffer(bytes.data(), bytes.size()), std::move(done));
+    }
+
+    void end_writing() override {
+        ErrorCode ignored;
+        stream_->lowest_layer().shutdown(boost::asio::socket_base::shutdown_send, ignored);
+    }
+
+    void close() override {
+        ErrorCode ignored;
+        stream_->lowest_layer().close(ignored);
+    }
+
+    [[nodiscard]] bool is_open() const override { return stream_->lowest_layer().is_open(); }
+    [[nodiscard]] Address peer() const override { return peer_; }
+
+private:
+    using ErrorCode = boost::system::error_code;
+
+    std::shared_ptr<Stream> stream_;
+    Address peer_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,105 @@
+#include "common/trust/web_certificate.h"
+
+#include <algorithm>
+#include <array>
+
+#include <arpa/inet.h>
+#include <openssl/err.h>
+#include <openssl/pem.h>
+#include <openssl/ssl.h>
+#include <openssl/x509v3.h>
+
+#include "common/base/error.h"
+#include "common/trust/relay_key.h"
+
+namespace tutti {
+namespace {
+
+using Bio = std::unique_ptr<BIO, decltype(&BIO_free)>;
+
+/// Apple's systems trust no server's certificate that holds for more than 825 days.
+constexpr int kOwnDays = 800;
+
+Bio reader_of(const std::string& text) {
+    return {BIO_new_mem_buf(text.data(), static_cast<int>(text.size())), BIO_free};
+}
+
+std::string text_of(const GENERAL_NAME* name) {
+    int type = 0;
+    const auto* value = static_cast<const ASN1_STRING*>(GENERAL_NAME_get0_value(name, &type));
+    if (type == GEN_DNS) {
+        return {reinterpret_cast<const char*>(ASN1_STRING_get0_data(value)),
+                static_cast<std::size_t>(ASN1_STRING_length(value))};
+    }
+    std::array<char, INET6_ADDRSTRLEN> text{};
+    if (type == GEN_IPADD && (ASN1_STRING_length(value) == 4 || ASN1_STRING_length(value) == 16)) {
+        ::inet_ntop(ASN1_STRING_length(value) == 4 ? AF_INET : AF_INET6, ASN1_STRING_get0_data(value), text.data(),
+                    text.size());
+    }
+    return text.data();
+}
+
+}  // namespace
+
+std::string WebCertificate::self_signed_pem() {
+    const RelayKey key = RelayKey::generate();
+    const Bio text(BIO_new(BIO_s_mem()), BIO_free);
+    PEM_write_bio_X509(text.get(), key.certificate(kOwnDays).get());
+    char* data = nullptr;
+    const auto size = static_cast<std::size_t>(BIO_get_mem_data(text.get(), &data));
+    return std::string(data, size) + key.to_pem();
+}
+
+WebCertificate::WebCertificate(const std::string& chain_pem, const std::string& chain_origin,
+                               const std::string& key_pem, const std::string& key_origin) {
+    char no_password = '\0';
+    const Bio chain = reader_of(chain_pem);
+    while (X509* certificate = PEM_read_bio_X509(chain.get(), nullptr, nullptr, &no_password)) {
+        chain_.emplace_back(certificate, X509_free);
+    }
+    key_.reset(PEM_read_bio_PrivateKey(reader_of(key_pem).get(), nullptr, nullptr, &no_password), EVP_PKEY_free);
+    const auto own = std::ranges::find_if(
+        chain_, [this](const auto& one) { return key_ && X509_check_private_key(one.get(), key_.get()) == 1; });
+    ERR_clear_error();  // or the thread's next TLS call would take these for its own
+    if (chain_.empty()) {
+        throw Error("bad_certificate", "{} holds no certificate in PEM form, with BEGIN CERTIFICATE.", chain_origin);
+    }
+    if (!key_) {
+        throw Error("bad_certificate", "{} holds no private key in PEM form, or one with a password.", key_origin);
+    }
+    if (own == chain_.end()) {
+        throw Error("bad_certificate", "The key in {} is not that of the certificate in {}.", key_origin, chain_origin);
+    }
+    std::rotate(chain_.begin(), own, own + 1);
+}
+
+void WebCertificate::show_on(SSL* connection) const {
+    SSL_certs_clear(connection);
+    SSL_use_certificate(connection, chain_.front().get());
+    SSL_use_PrivateKey(connection, key_.get());
+    for (std::size_t index = 1; index < chain_.size(); ++index) {
+        SSL_add1_chain_cert(connection, chain_[index].get());
+    }
+}
+
+std::string WebCertificate::host() const {
+    const std::unique_ptr<GENERAL_NAMES, decltype(&GENERAL_NAMES_free)> names(
+        static_cast<GENERAL_NAMES*>(X509_get_ext_d2i(chain_.front().get(), NID_subject_alt_name, nullptr, nullptr)),
+        GENERAL_NAMES_free);
+    for (int index = 0; names && index < sk_GENERAL_NAME_num(names.get()); ++index) {
+        if (std::string name = text_of(sk_GENERAL_NAME_value(names.get(), index));
+            !name.empty() && !name.starts_with('*')) {
+            return name;
+        }
+    }
+    return "";
+}
+
+int WebCertificate::days_left() const {
+    int days = 0;
+    int seconds = 0;
+    ASN1_TIME_diff(&days, &seconds, nullptr, X509_get0_notAfter(chain_.front().get()));
+    return seconds < 0 ? days - 1 : days;
+}
+
+}  // namespace tutti

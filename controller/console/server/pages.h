@@ -1,0 +1,10 @@
+#pragma once
+
+#include "common/web/web_files.h"
+
+namespace tutti {
+
+/// What the build made from controller/console/web.
+std::string_view console_files(std::string_view name);
+
+}  // namespace tutti

@@ -15,6 +15,9 @@ tutti_library(tutti_relay
             calibration/round.cpp
             calibration/spool.cpp
             calibration/sweeping.cpp
+            guests/guests.cpp
+            guests/invitations.cpp
+            guests/seat_feed.cpp
             listening/fan_out.cpp
             playback/pan_feed.cpp
             playback/source_table.cpp
@@ -39,7 +42,13 @@ tutti_library(tutti_relay
 find_package(prometheus-cpp CONFIG REQUIRED)
 tutti_library(tutti_relay_status SOURCES status/pages.cpp LINKS tutti_relay tutti_status_server prometheus-cpp::core)
 
-tutti_program(tutti-relay SOURCES main.cpp LINKS tutti_relay_status)
+# The relay carries the node's page as data, and runs none of it.
+get_property(node_wasm GLOBAL PROPERTY TUTTI_NODE_WASM)
+tutti_embed_pages(guest_files FOLDER ${PROJECT_SOURCE_DIR}/node/web/page ENTRIES page.ts worklet.ts page.html EXTRAS ${node_wasm})
+tutti_library(tutti_relay_web SOURCES web/guest_site.cpp guest_files.cpp LINKS tutti_relay tutti_web)
+add_dependencies(tutti_relay_web node_wasm)
+
+tutti_program(tutti-relay SOURCES main.cpp LINKS tutti_relay_status tutti_relay_web)
 
 # g++ 12 takes Asio's allocator for coroutine frames for a mismatched new and delete.
 set_source_files_properties(calibration/measurement.cpp calibration/renewal_by_pulse.cpp calibration/renewal_by_round.cpp

@@ -11,6 +11,7 @@
 #include "common/net/service.h"
 #include "common/net/tls.h"
 #include "relay/status/pages.h"
+#include "relay/web/guest_site.h"
 
 namespace tutti {
 namespace {
@@ -57,6 +58,7 @@ struct Flags {
     std::string listen = fmt::format(":{}", kDefaultPort);
     std::filesystem::path state_dir = default_state_dir("relay");
     std::string metrics;
+    CertificateFiles certificate;
     bool manual = false;
     double resync_s = 0;
     bool prepare = false;
@@ -70,6 +72,10 @@ void declare(Arguments& arguments, Flags& flags) {
     arguments.add("--state-dir", flags.state_dir, "Where the key, the tokens and the layouts are kept");
     arguments.add("--metrics", flags.metrics, "Serve /metrics and /health here, to anyone who can reach it")
         .value_name("HOST:PORT");
+    arguments.add("--certificate", flags.certificate.chain, "For browsers, as PEM with its chain; without it they warn")
+        .value_name("FILE");
+    arguments.add("--certificate-key", flags.certificate.key, "Its private key, if that is not in the same file")
+        .value_name("FILE");
     arguments.flag("--manual", flags.manual, "Beep only when an operator asks, and not when a node joins or restarts");
     arguments.add("--resync", flags.resync_s, "Check each node's latency by ear this often; 0 is never")
         .value_name("SECONDS")
@@ -84,6 +90,9 @@ void declare(Arguments& arguments, Flags& flags) {
     arguments.configure_further([is_set_up, &flags] { return is_set_up() ? room_config_file(flags.room) : ""; },
                                 {"address"});
     arguments.after_parsing([is_set_up, &arguments, &flags] {
+        if (flags.certificate.chain.empty() && !flags.certificate.key.empty()) {
+            throw Error(kUsage, "--certificate-key needs --certificate.");
+        }
         if (is_set_up() && arguments.origin("--state-dir") < Origin::kEnvironment) {
             flags.state_dir = room_state_folder(flags.room);
         } else if (arguments.origin("--room") == Origin::kFlag && arguments.origin("--state-dir") == Origin::kDefault &&
@@ -112,6 +121,8 @@ void serve(const Flags& flags) {
     Relay relay(loop, credentials, state_dir, {.automatic = !flags.manual, .resync_s = flags.resync_s});
     listener.accept(credentials.key(),
                     [&relay](std::shared_ptr<Connection> connection) { relay.accept(std::move(connection)); });
+    const GuestSite site(relay, listener, flags.room,
+                         {flags.certificate.chain, flags.certificate.key, state_dir / "browser.pem"});
     std::optional<StatusServer> status;
     if (!flags.metrics.empty()) {
         status.emplace(loop, parse_address(flags.metrics), "--metrics",

@@ -42,6 +42,10 @@ bool allows(v1::Role role, v1::Message::BodyCase kind) {
         case v1::Message::kAudioBlock:
         case v1::Message::kPan:
         case v1::Message::kListen:
+        case v1::Message::kInvite:
+        case v1::Message::kListInvitations:
+        case v1::Message::kRevokeInvitation:
+        case v1::Message::kOfferCues:
             return role == v1::ROLE_OPERATOR;
         default:
             throw unknown_message();
@@ -62,7 +66,11 @@ log::Level news_of(const Client& client) {
 
 Relay::Relay(Loop& loop, Credentials& credentials, const std::filesystem::path& state_dir, const Upkeep& upkeep)
     : room_(loop, state_dir),
-      door_(loop, credentials, room_.tally(), [this](const ClientPtr& client) { admit(client); }),
+      guests_(room_, state_dir,
+              {.expel = [this](const ClientPtr& client, const Error& cause) { drop(client, cause); },
+               .unplace = [this](const std::vector<std::string>& ids) { calibrator_.unplace(ids); }}),
+      door_(loop, credentials, guests_.invitations(), room_.tally(),
+            [this](const ClientPtr& client, const v1::Hello& hello) { admit(client, hello); }),
       tokens_(room_, credentials,
               [this](const ClientPtr& client) {
                   drop(client, Error("wrong_token", "The token {} was revoked. Ask the room's admin for a new one.",
@@ -92,12 +100,19 @@ void Relay::begin_timeline() {
     door_.begin_timeline(room_.clock().timeline());
 }
 
-void Relay::admit(const ClientPtr& client) {
-    if (client->role == v1::ROLE_NODE) {
+void Relay::admit(const ClientPtr& client, const v1::Hello& hello) {
+    if (client->guest) {
+        const auto [invitation, name] = guests_.invitations().check(hello.token_secret(), hello.node().key());
+        client->token_id = invitation;
+        client->identity.set_id(name);
+    } else if (client->role == v1::ROLE_NODE) {
         client->identity.set_id(room_.machines().identify(client->identity, client->address));
     }
     if (const ClientPtr replaced = room_.roster().check(*client)) {
         drop(replaced, Error("replaced", "This machine has connected again, or a clone of it has."));
+    }
+    if (client->guest) {
+        guests_.invitations().seat(hello.token_secret(), hello.node().key());
     }
     room_.roster().add(client);
     for (Channel* channel : {client->control.get(), client->bulk.get()}) {
@@ -228,6 +243,12 @@ void Relay::serve_operator(const ClientPtr& client, Channel& channel, const v1::
         case v1::Message::kRotateToken:
         case v1::Message::kRevokeToken:
             tokens_.serve(client, channel, message);
+            return;
+        case v1::Message::kInvite:
+        case v1::Message::kListInvitations:
+        case v1::Message::kRevokeInvitation:
+        case v1::Message::kOfferCues:
+            guests_.serve(client, channel, message);
             return;
         case v1::Message::kGetLayout:
         case v1::Message::kListLayouts:

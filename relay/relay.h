@@ -3,6 +3,7 @@
 #include "relay/access/door.h"
 #include "relay/access/token_desk.h"
 #include "relay/calibration/calibrator.h"
+#include "relay/guests/seat_feed.h"
 #include "relay/listening/fan_out.h"
 #include "relay/playback/source_table.h"
 
@@ -16,17 +17,21 @@ public:
     Relay& operator=(const Relay&) = delete;
     ~Relay();
 
-    void accept(std::shared_ptr<Connection> connection) { door_.knock(std::move(connection)); }
+    void accept(std::shared_ptr<Connection> connection) { door_.knock(std::move(connection), false); }
+    /// A browser's node, for which an invitation holds and no token.
+    void accept_guest(std::shared_ptr<Connection> connection) { door_.knock(std::move(connection), true); }
+    void accept_page(std::shared_ptr<Connection> connection) { pages_.accept(std::move(connection)); }
 
     [[nodiscard]] RoomTime room_now() { return room_.clock().now(); }
     [[nodiscard]] Room& room() { return room_; }
+    [[nodiscard]] Guests& guests() { return guests_; }
     [[nodiscard]] const SourceTable& sources() const { return sources_; }
 
     /// For after a suspend, during which room time stood still. Every client comes back and finds the time anew.
     void begin_timeline();
 
 private:
-    void admit(const ClientPtr& client);
+    void admit(const ClientPtr& client, const v1::Hello& hello);
     void drop(const ClientPtr& client, const Error& cause);
     void drop_the_silent();
     void receive(const ClientPtr& client, Channel& channel, const v1::Message& message);
@@ -34,6 +39,8 @@ private:
     void serve_operator(const ClientPtr& client, Channel& channel, const v1::Message& message);
 
     Room room_;
+    Guests guests_;
+    SeatFeed pages_{room_, guests_};
     Door door_;
     TokenDesk tokens_;
     SourceTable sources_;

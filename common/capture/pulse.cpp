@@ -9,7 +9,7 @@
 namespace tutti {
 namespace {
 
-void check_range(const char* name, double value, double lowest, double highest, const char* unit) {
+void check_pulse_range(const char* name, double value, double lowest, double highest, const char* unit) {
     if (!(value >= lowest && value <= highest)) {
         throw Error("bad_pulse", "A pulse's {} cannot be {:g} {}. Choose {:g} to {:g} {}.", name, value, unit, lowest,
                     highest, unit);
@@ -19,11 +19,11 @@ void check_range(const char* name, double value, double lowest, double highest, 
 }  // namespace
 
 void check_pulse(const Pulse& pulse) {
-    check_range("carrier", pulse.carrier_hz, 200, 20000, "Hz");
+    check_pulse_range("carrier", pulse.carrier_hz, 200, 20000, "Hz");
     // A faster code would fold over at 0 Hz, or at half the play rate.
     const double room_hz = std::min(pulse.carrier_hz, kPlayRateHz / 2.0 - pulse.carrier_hz);
-    check_range("chip rate, on this carrier,", pulse.chip_rate_hz, 100, 2 * room_hz, "Hz");
-    check_range("level", pulse.level_db, kMinLevelDb, 0, "dB");
+    check_pulse_range("chip rate, on this carrier,", pulse.chip_rate_hz, 100, 2 * room_hz, "Hz");
+    check_pulse_range("level", pulse.level_db, kMinLevelDb, 0, "dB");
     if (!is_code_length(pulse.chips)) {
         throw Error("bad_pulse", "A code cannot have {} chips. Choose one less than a power of two, from {} to {}.",
                     pulse.chips, kMinChips, kMaxChips);

@@ -74,7 +74,7 @@ std::vector<float> SincKernel::read_padded(std::span<const float> signal, double
                                            std::size_t count) const {
     const auto first = static_cast<std::int64_t>(std::floor(position)) - reach();
     std::vector<float> padded(static_cast<std::size_t>(step * static_cast<double>(count)) + taps_ + 3);
-    const std::int64_t until = std::min(first + std::ssize(padded), std::ssize(signal));
+    const std::int64_t until = std::min<std::int64_t>(first + std::ssize(padded), std::ssize(signal));
     for (std::int64_t frame = std::max<std::int64_t>(first, 0); frame < until; ++frame) {
         padded[frame - first] = signal[frame];
     }

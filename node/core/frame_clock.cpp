@@ -8,7 +8,7 @@ namespace {
 constexpr double kBatchS = 0.2;
 constexpr double kFirstRateError = 300e-6;
 /// The random walk of the card's rate against the host's, per root second.
-constexpr double kWander = 0.26e-6;
+constexpr double kCardWander = 0.26e-6;
 /// Smaller steps than this are not taken for lost frames.
 constexpr double kLeastLossS = 0.0005;
 constexpr double kLeastNoiseS = 1e-6;
@@ -74,7 +74,7 @@ void FrameClock::close_batch(bool from_driver) {
     line_ = {middle, line_.time_of(middle), line_.period_s};
     time_variance_ += passed_s * (2 * covariance_ + passed_s * rate_variance_);
     covariance_ += passed_s * rate_variance_;
-    rate_variance_ += kWander * kWander * passed_s;
+    rate_variance_ += kCardWander * kCardWander * passed_s;
 
     if (!locked_) {  // the first batch of an epoch says where the line is, and nothing of its slope
         const DeviceFrame before = next_;

@@ -13,14 +13,14 @@ namespace {
 /// A card may promise too much latency as well as too little.
 constexpr double kEarliestS = 0.1;
 constexpr double kLatestS = 0.7;
-constexpr float kFullScale = 32700;
+constexpr float kClippedFrom = 32700;
 /// Noise and other nodes' codes correlate up to about 6 times their own mean level, and a code of 1023 chips 40 times.
 constexpr double kLeastCrest = 10;
 /// A gain control needs some tens of milliseconds, so the pulse's first eighth is still at the full gain.
 constexpr std::size_t kParts = 8;
 
 bool is_clipped(float sample) {
-    return std::abs(sample) >= kFullScale;
+    return std::abs(sample) >= kClippedFrom;
 }
 
 RealBuffer correlate(std::span<const float> heard, std::span<const float> pulse) {

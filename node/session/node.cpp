@@ -166,8 +166,7 @@ void Node::tick() {
         close_card();
         return;
     }
-    if (surroundings_.paused()) {
-        pause();
+    if (heed_pause()) {
         return;
     }
     watch_recording();
@@ -187,6 +186,14 @@ void Node::open_card() {
     log::info("Playing on {} at {} Hz", card_->name(), card_->rate_hz());
     timer_ = loop_.every(kTick, [this] { tick(); });
     link_.connect();
+}
+
+bool Node::heed_pause() {
+    const bool paused = surroundings_.paused();
+    if (paused && card_) {
+        pause();
+    }
+    return paused;
 }
 
 void Node::pause() {

@@ -29,7 +29,8 @@ public:
 
     /// For the person at the device, and never the relay. It fades out, and comes back with a new player.
     void set_limit(double limit_db);
-    [[nodiscard]] bool in_room() const { return link_.is_up(); }
+    /// Pauses now if its surroundings say so, and not only at the next look. True if they do.
+    bool heed_pause();
 
     /// Leaves the room, and fades out.
     void leave();

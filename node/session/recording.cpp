@@ -8,7 +8,7 @@
 namespace tutti {
 namespace {
 
-constexpr Duration kTick = 25ms;
+constexpr Duration kTakingPeriod = 25ms;
 constexpr Duration kFurthestStart = 5s;
 constexpr std::size_t kMaxBrackets = 4096;
 
@@ -40,12 +40,12 @@ Recording::Recording(Loop& loop, Card& card, RelayLink& link, const v1::BeginRec
     play_first_ = speaker->nearest_frame(room.host_time(room_time(begin.play_from_ns())));
     record_first_ = microphone->nearest_frame(room.host_time(room_time(begin.record_from_ns())));
     frames_ = recorded_frame(room_time(begin.record_until_ns()));
-    ticks_left_ = static_cast<int>((room_time(begin.record_until_ns()) - *now + 1s) / kTick);
+    ticks_left_ = static_cast<int>((room_time(begin.record_until_ns()) - *now + 1s) / kTakingPeriod);
     note_promises();
     for (Recorder::Piece stale; card.recorder().take(stale);) {
     }
     card.recorder().arm(true);
-    timer_ = loop.every(kTick, [this] { tick(); });
+    timer_ = loop.every(kTakingPeriod, [this] { tick(); });
 }
 
 Recording::~Recording() {

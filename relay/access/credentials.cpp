@@ -4,7 +4,6 @@
 #include "common/base/files.h"
 #include "common/base/log.h"
 #include "common/trust/secrets.h"
-#include "common/wire/limits.h"
 
 namespace tutti {
 namespace {
@@ -41,11 +40,6 @@ Credentials::Credentials(const fs::path& state_dir) : key_(load_key(state_dir)),
 }
 
 void Credentials::check(const v1::Hello& hello) const {
-    // A newer client speaks the version that Welcome names, so only a version from before the first is refused.
-    if (hello.protocol() == 0) {
-        throw Error("wrong_version", "The relay speaks protocol {}, and this client names none. Upgrade it.",
-                    kProtocol);
-    }
     for (const v1::TokenStore::Entry& entry : store_.tokens()) {
         if (entry.id() != hello.token_id() || !same_secret(entry.secret_sha256(), sha256(hello.token_secret()))) {
             continue;

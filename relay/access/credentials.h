@@ -17,7 +17,7 @@ public:
     /// For after `files()` were changed.
     void take(v1::TokenStore store) { store_ = std::move(store); }
 
-    /// Throws `wrong_version`, `wrong_token` or `wrong_role`.
+    /// Throws `wrong_token` or `wrong_role`.
     void check(const v1::Hello& hello) const;
 
 private:

@@ -13,9 +13,10 @@ constexpr std::size_t kMaxVersionBytes = 64;
 
 }  // namespace
 
-void Door::knock(std::shared_ptr<Connection> connection) {
+void Door::knock(std::shared_ptr<Connection> connection, bool guest) {
     const std::uint64_t number = ++knocks_;
     Visitor& visitor = visitors_[number];
+    visitor.guest = guest;
     visitor.channel = Channel::open(loop_, std::move(connection),
                                     {.message = [this, number](const v1::Message& message) { hear(number, message); },
                                      .closed = [this, number](const Error& cause) { turn_away(number, cause); }});
@@ -32,13 +33,28 @@ void Door::begin_timeline(std::uint64_t timeline) {
     visitors_.clear();
 }
 
+void Door::check(const v1::Hello& hello, bool guest) const {
+    // A newer client speaks the version that Welcome names, so only a version from before the first is refused.
+    if (hello.protocol() == 0) {
+        throw Error("wrong_version", "The relay speaks protocol {}, and this client names none. Upgrade it.",
+                    kProtocol);
+    }
+    if (!guest) {
+        credentials_.check(hello);
+    } else if (hello.role() == v1::ROLE_NODE) {
+        std::ignore = invitations_.check(hello.token_secret(), hello.node().key());
+    } else {
+        throw Error("wrong_role", "An invitation allows the node role only.");
+    }
+}
+
 void Door::hear(std::uint64_t number, const v1::Message& message) {
     Visitor& visitor = visitors_.at(number);
     try {
         if (!message.has_hello() || visitor.hello) {
             throw Error("no_hello", "A client says Hello once on each of its two connections, before anything else.");
         }
-        credentials_.check(message.hello());
+        check(message.hello(), visitor.guest);
         if (message.hello().session().empty()) {
             visitor.hello = message.hello();
             visitor.session = random_bytes(16);
@@ -57,13 +73,14 @@ void Door::hear(std::uint64_t number, const v1::Message& message) {
 void Door::pair(std::uint64_t bulk_number, const v1::Message& message) {
     const auto control = std::find_if(visitors_.begin(), visitors_.end(), [&](const auto& entry) {
         return same_secret(entry.second.session, message.hello().session()) &&
-               entry.second.hello->role() == message.hello().role();
+               entry.second.hello->role() == message.hello().role() &&
+               entry.second.guest == visitors_.at(bulk_number).guest;
     });
     if (control == visitors_.end()) {
         throw Error("no_session", "No control connection waits for this bulk connection. Connect again.");
     }
     const v1::Hello& hello = *control->second.hello;
-    credentials_.check(hello);  // it may have been revoked meanwhile
+    check(hello, control->second.guest);  // it may have been revoked meanwhile
     if (hello.version().size() > kMaxVersionBytes) {
         throw Error("bad_request", "A version has at most {} bytes.", kMaxVersionBytes);
     }
@@ -72,10 +89,11 @@ void Door::pair(std::uint64_t bulk_number, const v1::Message& message) {
                                                         .version = hello.version(),
                                                         .protocol = std::min(hello.protocol(), kProtocol),
                                                         .token_id = hello.token_id(),
+                                                        .guest = control->second.guest,
                                                         .identity = hello.node(),
                                                         .control = control->second.channel,
                                                         .bulk = visitors_.at(bulk_number).channel});
-    on_client_(client);
+    on_client_(client, hello);
     client->control->connection().configure(Lane::kControl,
                                             hello.role() == v1::ROLE_NODE ? kMaxFrameBytes : kMaxDocumentBytes);
     client->bulk->connection().configure(Lane::kBulk, kMaxFrameBytes);

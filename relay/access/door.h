@@ -1,6 +1,7 @@
 #pragma once
 
 #include "relay/access/credentials.h"
+#include "relay/guests/invitations.h"
 #include "relay/room/roster.h"
 #include "relay/room/tally.h"
 
@@ -9,13 +10,18 @@ namespace tutti {
 /// Takes each new connection through its Hello, and pairs a control with a bulk connection to make a client.
 class Door {
 public:
-    using OnClient = std::function<void(std::shared_ptr<Client>)>;
+    using OnClient = std::function<void(std::shared_ptr<Client>, const v1::Hello&)>;
 
     /// `on_client` may throw an `Error` to turn the client away.
-    Door(Loop& loop, const Credentials& credentials, Tally& tally, OnClient on_client)
-        : loop_(loop), credentials_(credentials), tally_(tally), on_client_(std::move(on_client)) {}
+    Door(Loop& loop, const Credentials& credentials, const Invitations& invitations, Tally& tally, OnClient on_client)
+        : loop_(loop),
+          credentials_(credentials),
+          invitations_(invitations),
+          tally_(tally),
+          on_client_(std::move(on_client)) {}
 
-    void knock(std::shared_ptr<Connection> connection);
+    /// A `guest` needs an invitation, and any other a token.
+    void knock(std::shared_ptr<Connection> connection, bool guest);
 
     /// Turns away all who are half way in, and names `timeline` in each Welcome from now on.
     void begin_timeline(std::uint64_t timeline);
@@ -26,8 +32,10 @@ private:
         Timer deadline;
         std::optional<v1::Hello> hello;  ///< Set on a control connection that waits for its bulk.
         std::string session;
+        bool guest = false;
     };
 
+    void check(const v1::Hello& hello, bool guest) const;
     void hear(std::uint64_t number, const v1::Message& message);
     void pair(std::uint64_t bulk_number, const v1::Message& message);
     void turn_away(std::uint64_t number, const Error& cause);
@@ -35,6 +43,7 @@ private:
 
     Loop& loop_;
     const Credentials& credentials_;
+    const Invitations& invitations_;
     Tally& tally_;
     OnClient on_client_;
     std::map<std::uint64_t, Visitor> visitors_;

@@ -77,7 +77,8 @@ v1::Message TokenDesk::list(const TokenFiles::Change& change) const {
 
 void TokenDesk::expel_the_revoked() const {
     for (const ClientPtr& client : std::vector(room_.roster().clients())) {
-        if (std::ranges::count(credentials_.store().tokens(), client->token_id, &v1::TokenStore::Entry::id) == 0) {
+        if (!client->guest &&
+            std::ranges::count(credentials_.store().tokens(), client->token_id, &v1::TokenStore::Entry::id) == 0) {
             expel_(client);
         }
     }

@@ -160,6 +160,16 @@ void Calibrator::finish(const Job& job, const std::exception_ptr& error) {
     start_next();
 }
 
+void Calibrator::unplace(const std::vector<std::string>& ids) {
+    if (running_ || !room_.stored()) {
+        return;
+    }
+    if (Layout rest = without(room_.stored()->layout, ids); !rest.nodes.empty()) {
+        running_ = Job();
+        room_.replace_layout(std::move(rest), [this](const std::exception_ptr&) { start_next(); });
+    }
+}
+
 void Calibrator::start_next() {
     *measuring_ = {};
     running_.reset();

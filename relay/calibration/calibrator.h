@@ -33,6 +33,9 @@ public:
     /// way. Throws `busy` or `bad_request`.
     void serve(const ClientPtr& client, const v1::Message& request);
 
+    /// Takes nodes out of the layout, unless a job is running or no node would be left.
+    void unplace(const std::vector<std::string>& ids);
+
     void add_chunk(const Client& node, const v1::RecordingChunk& chunk);
     /// Answers on `channel`. Throws `no_round`.
     void fetch_chunk(Channel& channel, const v1::Message& request);

@@ -8,7 +8,7 @@
 namespace tutti {
 namespace {
 
-constexpr int kMaxCues = 1024;
+constexpr int kMaxSweeps = 1024;
 constexpr std::uint32_t kProtocolOfSweeps = 2;
 
 std::set<std::string> nodes_of(const v1::Measure& order) {
@@ -78,13 +78,13 @@ v1::Message swept_message(const Room& room, Round& round, const std::set<std::st
 }  // namespace
 
 void check_sweeps(Room& room, const v1::Measure& order) {
-    if (!(order.duration_s() > 0 && order.duration_s() <= kMaxRecordingS - 1) || order.cues_size() > kMaxCues ||
+    if (!(order.duration_s() > 0 && order.duration_s() <= kMaxRecordingS - 1) || order.cues_size() > kMaxSweeps ||
         order.listeners().empty() || (order.cues().empty() && !order.over_sources()) ||
         nodes_of(order).size() > kMaxNodes) {
         throw Error("bad_request",
                     "A round of sweeps lasts at most {} s, and has 1 to {} nodes that listen and at most {} cues. Only "
                     "over sources may it have none.",
-                    kMaxRecordingS - 1, kMaxNodes, kMaxCues);
+                    kMaxRecordingS - 1, kMaxNodes, kMaxSweeps);
     }
     for (const std::string& id : nodes_of(order)) {
         check_node_id(id);

@@ -20,6 +20,7 @@ public:
     /// The id under which a node joins. Throws `bad_name`, `bad_request` or `name_taken`.
     std::string identify(const v1::NodeIdentity& node, const std::string& address);
 
+    [[nodiscard]] bool is_known(const std::string& id) const;
     [[nodiscard]] bool is_clone(const std::string& id) const;
     /// Those that were turned away within the last minute.
     [[nodiscard]] std::vector<v1::Namesake> namesakes() const;
@@ -39,7 +40,6 @@ private:
 
     [[nodiscard]] Place recognise(const Machine& newcomer);
     [[nodiscard]] std::string id_for(const Machine& stranger) const;
-    [[nodiscard]] bool is_known(const std::string& id) const;
     [[noreturn]] void refuse(const std::string& id, const std::string& address);
     void store();
 

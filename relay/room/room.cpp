@@ -94,6 +94,7 @@ void Room::note_status(Client& node, const v1::NodeStatus& status) {
     }
     check_system(status.system());
     const v1::NodeStatus before = std::exchange(node.status, status);
+    node.status.set_allows_listening(status.allows_listening() && !node.guest);
     const bool same_system = status.system().SerializeAsString() == before.system().SerializeAsString();
     const double lead_s = std::clamp(status.card_lead_s(), 0.0, kLongestCardLeadS);
     const bool same_lead = std::abs(lead_s - before.card_lead_s()) < 0.003;
@@ -259,6 +260,9 @@ void Room::describe(const std::string& id, const Client* node, v1::RoomState::No
         if (place->position_error_m) {
             row.set_position_error_m(*place->position_error_m);
         }
+    }
+    if (node != nullptr && node->guest) {
+        row.set_invitation(node->token_id);
     }
     if (node != nullptr && node->online()) {
         row.set_online(true);

@@ -18,8 +18,9 @@ struct Tally {
 
 /// A client can close with any code that it likes, so only the relay's own become labels.
 inline std::string counted_cause(const std::string& code) {
-    for (const char* known : {"disconnected", "silent", "too_slow", "too_fast", "replaced", "timeout", "wrong_token",
-                              "wrong_role", "wrong_version", "name_taken", "room_full", "frame_too_large"}) {
+    for (const char* known :
+         {"disconnected", "silent", "too_slow", "too_fast", "replaced", "timeout", "wrong_token", "wrong_role",
+          "wrong_version", "name_taken", "room_full", "invitation_full", "frame_too_large"}) {
         if (code == known) {
             return code;
         }

@@ -1,0 +1,79 @@
+# The node once more, as WebAssembly for browsers. docs/browsers.md says how the parts fit.
+add_custom_target(node_wasm)
+
+find_program(EMXX em++)
+find_path(PROTOZERO protozero/pbf_reader.hpp)
+if(NOT PROTOZERO OR NOT EMXX)
+    message(WARNING "Emscripten or protozero is missing, so this relay will invite no browsers.")
+    return()
+endif()
+
+# libprotobuf is not packaged for WebAssembly. These small classes take the place of its own.
+add_executable(write_small_messages messages/write_small_messages.cpp)
+tutti_configure(write_small_messages tutti_proto fmt::fmt)
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
+add_custom_command(OUTPUT ${generated}/small_messages.h
+    COMMAND write_small_messages ${generated}
+    DEPENDS write_small_messages)
+add_custom_target(small_messages DEPENDS ${generated}/small_messages.h)
+
+# These two are built natively as well, for the tests. The shell's files are listed only so that clang-tidy knows them.
+set(shell exports.cpp fft.cpp page_loop.cpp platform.cpp web_dialer.cpp)
+tutti_library(tutti_node_web SOURCES flac_writer.cpp worklet_device.cpp LINKS tutti_node_core)
+add_library(tutti_node_web_shell OBJECT EXCLUDE_FROM_ALL ${shell})
+tutti_configure(tutti_node_web_shell tutti_node_session Eigen3::Eigen)
+target_compile_definitions(tutti_node_web_shell PRIVATE TUTTI_VERSION="${PROJECT_VERSION}")
+
+set(sources flac_writer.cpp worklet_device.cpp ${shell})
+list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+foreach(target IN ITEMS tutti_node_core tutti_node_session tutti_pulse tutti_sinc tutti_sweep)
+    get_target_property(folder ${target} SOURCE_DIR)
+    get_target_property(files ${target} SOURCES)
+    list(TRANSFORM files PREPEND ${folder}/)
+    list(APPEND sources ${files})
+endforeach()
+list(FILTER sources EXCLUDE REGEX "/(listening|live_sound).cpp$")
+foreach(file IN ITEMS base/text dsp/fft_size time/lower_envelope time/room_clock_fit wire/audio_block wire/channel
+                      wire/loop wire/relay_link wire/round_messages wire/sweep_message)
+    list(APPEND sources ${PROJECT_SOURCE_DIR}/common/${file}.cpp)
+endforeach()
+
+# Of the system's headers, only those of libraries that need no binary may be seen.
+find_path(FMT_HEADERS fmt/core.h REQUIRED)
+get_target_property(eigen Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
+file(MAKE_DIRECTORY ${generated})
+file(CREATE_LINK ${FMT_HEADERS}/fmt ${generated}/fmt SYMBOLIC)
+file(CREATE_LINK ${PROTOZERO}/protozero ${generated}/protozero SYMBOLIC)
+
+# As one unit they compile in a quarter of the time. So no two of them may have a private name in common.
+list(TRANSFORM sources REPLACE ".+" "#include \"\\0\"\n")
+list(JOIN sources "" sources)
+file(CONFIGURE OUTPUT whole_node.cpp CONTENT "${sources}" @ONLY)
+
+# Two threads share the memory, but only the page's uses the C library's state. So the single-threaded library will do.
+set(features -Os -fwasm-exceptions -matomics -mbulk-memory)
+set(compile ${EMXX})
+if(CCACHE)
+    set(compile ${CMAKE_COMMAND} -E env EM_COMPILER_WRAPPER=${CCACHE} ${EMXX})
+endif()
+set(object ${CMAKE_CURRENT_BINARY_DIR}/whole_node.o)
+add_custom_command(OUTPUT ${object}
+    COMMAND ${compile} -std=c++20 ${features} -DNDEBUG -DFMT_HEADER_ONLY "-DFMT_STATIC_THOUSANDS_SEPARATOR=','"
+            -DTUTTI_VERSION="${PROJECT_VERSION}" -fno-math-errno -isystem ${generated} -isystem ${eigen}
+            -I${PROJECT_SOURCE_DIR} -MD -MF ${object}.d -c ${CMAKE_CURRENT_BINARY_DIR}/whole_node.cpp -o ${object}
+    DEPENDS ${generated}/small_messages.h
+    DEPFILE ${object}.d
+    VERBATIM)
+
+# page/module.ts makes a memory of these sizes.
+set(wasm ${CMAKE_CURRENT_BINARY_DIR}/node.wasm)
+add_custom_command(OUTPUT ${wasm}
+    COMMAND ${EMXX} ${features} ${object} --no-entry -sSTANDALONE_WASM -sERROR_ON_UNDEFINED_SYMBOLS=0 -sWARN_ON_UNDEFINED_SYMBOLS=0
+            -sALLOW_MEMORY_GROWTH -sINITIAL_MEMORY=16MB -sMAXIMUM_MEMORY=256MB -sTOTAL_STACK=1MB
+            -Wl,--import-memory,--shared-memory,--no-check-features -o ${wasm}
+    DEPENDS ${object}
+    VERBATIM)
+add_custom_target(node_wasm_file DEPENDS ${wasm})
+add_dependencies(node_wasm_file small_messages)
+add_dependencies(node_wasm node_wasm_file)
+set_property(GLOBAL PROPERTY TUTTI_NODE_WASM ${wasm})

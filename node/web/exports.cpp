@@ -1,0 +1,148 @@
+// What the page and its worklet call, in page/module.ts. Bytes and text go ahead of a call, by `argument`.
+#include <cstring>
+#include <deque>
+
+#include "node/session/node.h"
+#include "node/web/page.h"
+#include "node/web/page_loop.h"
+#include "node/web/web_dialer.h"
+#include "node/web/worklet_device.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kRecordLimitS = 900;
+/// A page cannot tell what device it is on. This suits a phone as well as a laptop.
+constexpr double kUnknownSelfDistanceM = 0.15;
+
+struct Guest {
+    std::deque<std::string> arguments;
+    PageLoop loop;
+    WebDialer dialer{loop};
+    std::optional<WorkletStream> stream;
+    v1::SystemStatus system;
+    std::optional<Node> node;
+
+    std::string next_argument() {
+        std::string argument = std::move(arguments.front());
+        arguments.pop_front();
+        return argument;
+    }
+};
+
+Guest& guest() {
+    static auto* const instance = new Guest();
+    return *instance;
+}
+
+// The worklet's thread uses these alone.
+Worklet worklet;
+std::array<Quantum, 2> quanta;
+alignas(16) std::array<char, 64 << 10> worklet_stack;
+
+Notice show_recording(const std::string& text) {
+    static int shown = 0;  // the next notice may be made before the last is dropped
+    if (guest().system.no_microphone()) {
+        return {};
+    }
+    ++shown;
+    page::show_recording(text.data(), text.size());
+    return {&shown, [](int* count) {
+                if (--*count == 0) {
+                    page::show_recording(nullptr, 0);
+                }
+            }};
+}
+
+}  // namespace
+
+TUTTI_EXPORT(argument) char* argument(std::size_t bytes) {
+    return guest().arguments.emplace_back(bytes, '\0').data();
+}
+
+TUTTI_EXPORT(wake) void wake() {
+    guest().loop.wake();
+}
+
+/// Takes the invitation's code and the device's key. Call it once.
+TUTTI_EXPORT(join) void join(double limit_db) {
+    v1::Hello hello = make_hello(v1::ROLE_NODE, {.secret = guest().next_argument()});
+    hello.mutable_node()->set_key(guest().next_argument());
+    hello.mutable_node()->set_self_distance_m(kUnknownSelfDistanceM);
+    hello.mutable_node()->set_limit_db(limit_db);
+    guest().node.emplace(
+        guest().loop, guest().dialer, hello, [] { return worklet.open(guest().stream.value()); }, kRecordLimitS,
+        Surroundings{.notice = show_recording,
+                     .system = [] { return guest().system; },
+                     .paused = [] { return !guest().stream; }});
+}
+
+TUTTI_EXPORT(setLimit) void set_limit(double limit_db) {
+    if (guest().node) {
+        guest().node->set_limit(limit_db);
+    }
+}
+
+/// Takes the device's name, the stream's, and what the browser does to the microphone's sound.
+TUTTI_EXPORT(beginStream) void begin_stream(int rate_hz, double round_trip_s, bool microphone, bool opus) {
+    guest().stream = WorkletStream{guest().next_argument(), guest().next_argument(), rate_hz, round_trip_s};
+    guest().system.set_input_processing(guest().next_argument());
+    guest().system.set_no_microphone(!microphone);
+    guest().system.set_no_opus(!opus);
+}
+
+/// The node leaves the room and fades out. The next stream may begin once this one is not `streamInUse`.
+TUTTI_EXPORT(endStream) void end_stream() {
+    guest().stream.reset();
+    if (guest().node) {
+        guest().node->heed_pause();
+    }
+}
+
+TUTTI_EXPORT(streamInUse) bool stream_in_use() {
+    return worklet.in_use();
+}
+
+TUTTI_EXPORT(sight) void sight(double frame, double time_ms, bool from_driver) {
+    worklet.sight(Sighting{frame, {.time = HostTime(from_seconds(time_ms / 1000)), .from_driver = from_driver}});
+}
+
+TUTTI_EXPORT(socketOpened) void socket_opened(std::uint32_t socket) {
+    guest().dialer.opened(socket);
+}
+
+/// Takes the frame.
+TUTTI_EXPORT(socketReceived) void socket_received(std::uint32_t socket) {
+    guest().dialer.received(socket, guest().next_argument());
+}
+
+TUTTI_EXPORT(socketClosed) void socket_closed(std::uint32_t socket) {
+    guest().dialer.closed(socket);
+}
+
+/// Takes the block's samples, as floats.
+TUTTI_EXPORT(decoded) void decoded(std::uint32_t source, double index) {
+    const std::string bytes = guest().next_argument();
+    Block samples{};
+    std::memcpy(samples.data(), bytes.data(), std::min(bytes.size(), sizeof samples));
+    v1::Message message;
+    message.mutable_audio_block()->set_source(source);
+    message.mutable_audio_block()->set_index(static_cast<std::int64_t>(index));
+    encode_block(samples, *message.mutable_audio_block());
+    guest().dialer.receive_on_bulk(message.SerializeAsString());
+}
+
+/// The microphone's quantum, and behind it the speaker's.
+TUTTI_EXPORT(quanta) float* worklet_quanta() {
+    return quanta.front().data();
+}
+
+TUTTI_EXPORT(workletStack) char* worklet_stack_top() {
+    return worklet_stack.data() + worklet_stack.size();
+}
+
+TUTTI_EXPORT(render) void render(double frame) {
+    worklet.render(frame, quanta.front(), quanta.back());
+}
+
+}  // namespace tutti

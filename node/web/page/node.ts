@@ -1,0 +1,76 @@
+import { type Exports, type Imports, importsOf, type Parts, sharedMemory } from './module';
+import { OpusDecoders } from './opus';
+
+/** The page's side of the node: its clock, its sockets and its memory. All that the node decides is in the module. */
+export class WebNode {
+    /** Gets who records, or nothing once that is over. */
+    onRecording: (text: string) => void = () => undefined;
+    calls!: Exports;
+    private readonly sockets = new Map<number, WebSocket>();
+    private alarm = 0;
+    private readonly opus = new OpusDecoders((source, index, samples) => {
+        this.give(new Uint8Array(samples.buffer)).decoded(source, index);
+    });
+
+    private constructor(readonly parts: Parts) {}
+
+    static async load(): Promise<WebNode> {
+        const response = await fetch('/node.wasm');
+        if (!response.ok) throw new Error('The room did not send the whole page. Reload it.');
+        const node = new WebNode({ code: await response.arrayBuffer(), memory: sharedMemory() });
+        const module = await WebAssembly.compile(node.parts.code);
+        const instance = await WebAssembly.instantiate(module, importsOf(node.parts.memory, node.imports()));
+        node.calls = instance.exports as unknown as Exports;
+        node.calls._initialize();
+        return node;
+    }
+
+    /** Sends the arguments of the next call ahead. */
+    give(...values: (string | Uint8Array)[]): Exports {
+        for (const value of values) {
+            const bytes = typeof value === 'string' ? new TextEncoder().encode(value) : value;
+            this.view(this.calls.argument(bytes.length), bytes.length).set(bytes);
+        }
+        return this.calls;
+    }
+
+    private view(at: number, bytes: number): Uint8Array {
+        return new Uint8Array(this.parts.memory.buffer, at, bytes);
+    }
+
+    /** Most of a browser's calls refuse shared memory. */
+    private copy(at: number, bytes: number) {
+        return this.view(at, bytes).slice();
+    }
+
+    private imports(): Imports {
+        const text = (at: number, bytes: number) => new TextDecoder().decode(this.copy(at, bytes));
+        return {
+            nowMs: () => performance.now(),
+            wakeIn: delayMs => {
+                clearTimeout(this.alarm);
+                this.alarm = window.setTimeout(() => this.calls.wake(), delayMs);
+            },
+            fillRandom: (at, count) => this.view(at, count).set(crypto.getRandomValues(new Uint8Array(count))),
+            warn: (at, bytes) => console.warn(text(at, bytes)),
+            openSocket: number => this.openSocket(number),
+            send: (number, at, bytes) => this.sockets.get(number)?.send(this.copy(at, bytes)),
+            queuedBytes: number => this.sockets.get(number)?.bufferedAmount ?? 0,
+            closeSocket: number => {
+                this.sockets.get(number)?.close();
+                this.sockets.delete(number);
+            },
+            showRecording: (at, bytes) => this.onRecording(text(at, bytes)),
+            decodeOpus: (source, index, at, bytes) => this.opus.decode(source, index, this.copy(at, bytes)),
+        };
+    }
+
+    private openSocket(number: number): void {
+        const socket = new WebSocket(`wss://${location.host}/node`);
+        socket.binaryType = 'arraybuffer';
+        socket.onopen = () => this.calls.socketOpened(number);
+        socket.onmessage = ({ data }: MessageEvent<ArrayBuffer>) => this.give(new Uint8Array(data)).socketReceived(number);
+        socket.onclose = () => this.calls.socketClosed(number);
+        this.sockets.set(number, socket);
+    }
+}

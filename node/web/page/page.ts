@@ -1,0 +1,140 @@
+import 'common/web/page/base.css';
+import 'common/web/page/phone.css';
+import './page.css';
+
+import { button, slider } from 'common/web/page/controls';
+import { h, rows, setText } from 'common/web/page/dom';
+import { memory } from 'common/web/page/memory';
+import { followTheme } from 'common/web/page/theme';
+import { WebNode } from './node';
+import { planFigure } from './plan';
+import { Presence } from './presence';
+import { Seat } from './seat';
+import { becomeTheOnlyTab, randomHex, shortcoming } from './surroundings';
+import { microphoneOf, statusOf } from './words';
+
+const limits = { min: -40, max: -3, step: 1, unit: 'dB' };
+
+const storedKey = memory('localStorage', 'key');
+const storedLimit = memory('localStorage', 'limit');
+/** How this tab joined, so that a reload brings it back. */
+const storedChoice = memory('sessionStorage', 'joined');
+
+const room = h('span.name.hint');
+const title = h('h1', {}, 'One moment');
+const status = h('p.status', { role: 'status' });
+const recording = h('p.recording', { role: 'alert' });
+const main = h('main', {}, recording, h('p.brand', {}, h('img', { src: '/icon.svg', alt: '' }), 'Tutti', room), title, status);
+
+function limitDb(): number {
+    const stored = Number(storedLimit.get() ?? NaN);
+    return stored >= limits.min && stored <= limits.max ? stored : limits.max;
+}
+
+function end(heading: string, text: string): void {
+    setText(title, heading);
+    setText(status, text);
+}
+
+function glow(presence: Presence): void {
+    const rangeDb = 50;
+    let shown = 0;
+    setInterval(() => {
+        const rms = presence.phase === 'sounding' ? (presence.stream?.level() ?? 0) : 0;
+        const level = Math.round(20 * Math.max(1 + (20 * Math.log10(rms)) / rangeDb, 0.8 * shown - 0.05, 0)) / 20;
+        if (level !== shown) document.body.style.setProperty('--level', `${(shown = level)}`);
+    }, 100);
+}
+
+function run(node: WebNode, code: string, key: string): void {
+    let begun = false;
+    const begin = () => {
+        if (!begun) node.give(code, key).join(limitDb());
+        begun = true;
+    };
+    const seat = new Seat({ code, key }, () => show());
+    const presence = new Presence(node, begin, () => queueMicrotask(show));
+
+    const join = async (withMicrophone: boolean) => {
+        if (presence.phase === 'out') await becomeTheOnlyTab(stop);
+        presence.join(withMicrophone);
+    };
+    const stop = () => {
+        storedChoice.set('');
+        presence.leave();
+    };
+    const leave = () => {
+        stop();
+        seat.leave();
+    };
+    const limit = slider('Level limit', limits, valueDb => {
+        storedLimit.set(`${valueDb}`);
+        limit.show(valueDb);
+        return Promise.resolve(node.calls.setLimit(valueDb));
+    });
+    limit.show(limitDb());
+
+    const plan = planFigure();
+    const cues = h('div.cues');
+    const cueHint = h('p.hint', { role: 'status' });
+    const microphone = h('p.hint');
+    const joinButton = button('Join', () => join(true), { kind: 'primary' });
+    const deafButton = button('Join without the microphone', () => join(false), { kind: 'quiet' });
+    const resumeButton = button('Tap to go on', () => join(presence.usesMicrophone), { kind: 'primary' });
+    const hearButton = button('Use the microphone', () => join(true));
+    const leaveButton = button('Leave', leave);
+    const controls = h('div.controls', {}, joinButton, resumeButton, plan.element, cues, cueHint, microphone, hearButton, deafButton);
+    controls.append(h('div.grow'), limit.element, leaveButton);
+    main.append(controls);
+    const showCues = rows<string>(cues, label => label, label => {
+        const element = button(label, () => seat.press(label));
+        return { element, update: () => (element.disabled = Date.now() < seat.cuesFromMs) };
+    });
+
+    function show(): void {
+        controls.hidden = seat.refusal !== undefined || seat.own === undefined;
+        setText(room, seat.plan?.room ?? '');
+        if (seat.refusal) {
+            if (presence.phase !== 'out') stop();
+            return end(seat.refusal.code === 'invitation_full' ? 'No seat left' : 'No invitation', seat.refusal.message);
+        }
+        const { phase } = presence;
+        const sounding = phase === 'sounding' && seat.connected === true;
+        const playable = sounding && ['ready', 'unverified'].includes(seat.own?.state ?? '');
+        const waitS = Math.ceil((seat.cuesFromMs - Date.now()) / 1000);
+        if (phase === 'sounding') storedChoice.set(presence.usesMicrophone ? 'microphone' : 'speaker');
+        setText(title, seat.own?.name ?? 'One moment');
+        setText(status, seat.connected === undefined ? '' : statusOf(seat, presence));
+        setText(microphone, microphoneOf(presence));
+        setText(cueHint, playable ? `${seat.cueOutcome} ${waitS > 0 ? `You can press again in ${waitS} s.` : ''}`.trim() : '');
+        joinButton.hidden = deafButton.hidden = phase !== 'out';
+        resumeButton.hidden = phase !== 'needs_tap';
+        hearButton.hidden = !sounding || presence.usesMicrophone;
+        leaveButton.hidden = phase === 'out';
+        plan.show(seat.plan, phase === 'out' ? undefined : seat.own?.place);
+        showCues(playable ? (seat.plan?.cues ?? []) : []);
+        cues.hidden = cues.childElementCount === 0;
+        if (resuming && seat.connected) {
+            resuming = false;
+            void join(storedChoice.get() === 'microphone');
+        }
+    }
+
+    let resuming = Boolean(storedChoice.get());
+    node.onRecording = text => recording.replaceChildren(...(text ? [h('strong', {}, 'Recording'), ` ${text}`] : []));
+    setInterval(() => Date.now() < seat.cuesFromMs + 1000 && show(), 500);
+    glow(presence);
+}
+
+async function start(): Promise<void> {
+    const code = location.hash.slice(1);
+    if (!code) return end('No invitation', 'This link is not whole. Scan the code again.');
+    if (shortcoming()) return end('Not with this browser', shortcoming());
+    if (!storedKey.get()) storedKey.set(randomHex(16));
+    run(await WebNode.load(), code, storedKey.get() ?? '');
+}
+
+followTheme();
+document.body.append(main);
+window.addEventListener('hashchange', () => location.reload());
+start().catch((error: unknown) => end('This page has failed', error instanceof Error ? error.message : String(error)));

@@ -1,0 +1,111 @@
+import { processingOf } from './microphone';
+import type { WebNode } from './node';
+import { decodesOpus } from './opus';
+import { sighter } from './stamps';
+import { browserName, randomHex, sleep } from './surroundings';
+
+/** A device's first stamps are rough. */
+const warmUpS = 0.5;
+const patienceMs = 4000;
+
+/** The browser will not sound until the user taps, or while a call has the speaker. */
+export class NotAllowedToSound extends Error {}
+
+/** One AudioContext with the node in its worklet. Whatever may change its latencies ends it, and calls `ended`. */
+export class Stream {
+    private readonly context = new AudioContext({ latencyHint: 'playback' });
+    private readonly meter = new AnalyserNode(this.context, { fftSize: 2048 });
+    private readonly samples = new Float32Array(this.meter.fftSize);
+    private readonly listeners = new AbortController();
+    private worklet?: AudioWorkletNode;
+
+    constructor(
+        private readonly node: WebNode,
+        readonly microphone: MediaStreamTrack | undefined,
+        private readonly ended: () => void,
+    ) {}
+
+    async start(): Promise<void> {
+        const { context, microphone, node } = this;
+        // Safari otherwise takes a page for one of sound effects, which the silent switch mutes.
+        if ('audioSession' in navigator) Object.assign(navigator.audioSession as object, { type: microphone ? 'play-and-record' : 'playback' });
+        await Promise.race([context.resume(), sleep(patienceMs / 2)]);
+        if (context.state !== 'running') throw new NotAllowedToSound();
+        await context.audioWorklet.addModule('/worklet.js');
+        const worklet = (this.worklet = new AudioWorkletNode(context, 'node', {
+            channelCount: 1,
+            channelCountMode: 'explicit',
+            channelInterpretation: 'discrete',
+            outputChannelCount: [2],
+            processorOptions: node.parts,
+        }));
+        worklet.connect(context.destination);
+        worklet.connect(this.meter);
+        if (microphone) context.createMediaStreamSource(new MediaStream([microphone])).connect(worklet);
+        const [opus] = await Promise.all([decodesOpus(), this.warmUp(worklet)]);
+        const aheadS = await this.keepTime(worklet);
+        this.watch(worklet);
+        node.give(browserName(), randomHex(8), microphone ? processingOf(microphone) : '');
+        node.calls.beginStream(context.sampleRate, aheadS + context.baseLatency, microphone !== undefined, opus);
+    }
+
+    /** Closes the microphone at once, and the speaker once the node has faded out. */
+    async close(): Promise<void> {
+        this.listeners.abort();
+        this.microphone?.stop();
+        this.node.calls.endStream();
+        while (this.node.calls.streamInUse()) await sleep(50);
+        if (this.worklet) this.worklet.port.onmessage = null;
+        await this.context.close().catch(() => undefined);
+    }
+
+    /** The RMS of what it has just played. */
+    level(): number {
+        this.meter.getFloatTimeDomainData(this.samples);
+        const meanOfBothChannels = Math.sqrt(this.samples.reduce((sum, sample) => sum + sample * sample, 0) / this.samples.length);
+        return 2 * meanOfBothChannels;
+    }
+
+    private warmUp(worklet: AudioWorkletNode): Promise<void> {
+        return new Promise((resolve, reject) => {
+            let first: number | undefined;
+            worklet.port.onmessage = ({ data: frame }: MessageEvent<number>) => {
+                if (frame - (first ??= frame) > warmUpS * this.context.sampleRate) resolve();
+            };
+            setTimeout(() => reject(new Error('The sound does not start on this device.')), patienceMs);
+        });
+    }
+
+    /** Hands the node a sighting for each callback. Gives how long before it sounds the first was rendered. */
+    private keepTime(worklet: AudioWorkletNode): Promise<number> {
+        const sight = sighter(this.context);
+        const wallAheadMs = () => Date.now() - performance.now();
+        const atStartMs = wallAheadMs();
+        return new Promise((resolve, reject) => {
+            worklet.port.onmessage = ({ data: callbackFrame }: MessageEvent<number>) => {
+                const { frame, timeMs, fromDriver } = sight(callbackFrame);
+                this.node.calls.sight(frame, timeMs, fromDriver);
+                resolve((timeMs - performance.now()) / 1000 + (callbackFrame - frame) / this.context.sampleRate);
+                if (Math.abs(wallAheadMs() - atStartMs) > 2000) this.end(); // the device has slept
+            };
+            setTimeout(() => reject(new Error('The sound has stopped on this device.')), patienceMs);
+        });
+    }
+
+    private watch(worklet: AudioWorkletNode): void {
+        const on = (target: EventTarget | undefined, ...events: string[]) => {
+            for (const event of events) target?.addEventListener(event, () => this.end(), { signal: this.listeners.signal });
+        };
+        on(this.context, 'statechange', 'sinkchange', 'error');
+        on(this.microphone, 'mute', 'ended');
+        on(navigator.mediaDevices, 'devicechange');
+        on(worklet, 'processorerror');
+        if (this.context.state !== 'running') throw new NotAllowedToSound();
+    }
+
+    private end(): void {
+        if (this.listeners.signal.aborted) return;
+        this.listeners.abort();
+        this.ended();
+    }
+}

@@ -1,0 +1,43 @@
+export function sleep(ms: number): Promise<void> {
+    return new Promise(resolve => setTimeout(resolve, ms));
+}
+
+export function randomHex(bytes: number): string {
+    return [...crypto.getRandomValues(new Uint8Array(bytes))].map(byte => byte.toString(16).padStart(2, '0')).join('');
+}
+
+/** Such as `Firefox 140 on Android`, for the operator's list of nodes. */
+export function browserName(): string {
+    const agent = navigator.userAgent;
+    const marks = { Firefox: /(?:Firefox|FxiOS)\/(\d+)/, Edge: /Edg\w*\/(\d+)/, Chrome: /(?:Chrome|CriOS)\/(\d+)/, Safari: /Version\/(\d+)/ };
+    const [name, mark] = Object.entries(marks).find(([, pattern]) => pattern.test(agent)) ?? [];
+    const system = ['Android', 'iPhone', 'iPad', 'Windows', 'Mac', 'CrOS', 'Linux'].find(word => agent.includes(word));
+    return (mark ? `${name} ${mark.exec(agent)?.[1]}` : 'A browser') + (system ? ` on ${system}` : '');
+}
+
+/** Why this browser cannot be a node, if it cannot. */
+export function shortcoming(): string {
+    if (!window.isSecureContext) return 'Open the link with https.';
+    const able = window.crossOriginIsolated && 'AudioWorkletNode' in window && 'WebAssembly' in window && 'Tag' in WebAssembly;
+    return able ? '' : 'It is too old, or it is the one inside another app. Open the link in a recent Chrome, Firefox or Safari.';
+}
+
+/** Keeps the screen on until `until` aborts. A browser may refuse, as it does on a low battery. */
+export async function stayAwake(until: AbortSignal): Promise<void> {
+    try {
+        const lock = await navigator.wakeLock.request('screen');
+        if (until.aborted) await lock.release();
+        until.addEventListener('abort', () => void lock.release());
+    } catch {
+        // The screen then locks as usual, and the node pauses.
+    }
+}
+
+/** One tab of a browser is the node. Returns once this is the one, and calls `ousted` when another takes over. */
+export function becomeTheOnlyTab(ousted: () => void): Promise<void> {
+    return new Promise(resolve => {
+        const hold = () => new Promise<never>(() => resolve());
+        if ('locks' in navigator) navigator.locks.request('tutti.node', { steal: true }, hold).catch(ousted);
+        else resolve();
+    });
+}

@@ -1,0 +1,36 @@
+import { processingOf } from './microphone';
+import type { Presence } from './presence';
+import type { Seat } from './seat';
+
+const states: Record<string, string> = {
+    unplaced: 'In the room, but not yet placed. It beeps when the room is measured.',
+    renewing: 'Getting back in step. It may beep once.',
+    ready: 'Ready. Keep this page open, and leave the device where it lies.',
+    unverified: 'Ready, though not checked by ear. Keep this page open.',
+    too_quiet: 'Too quiet to take part. Turn the volume up, and ask for the room to be measured again.',
+    muted: 'Muted by the room’s operator.',
+};
+
+export function statusOf(seat: Seat, presence: Presence): string {
+    if (seat.connected === false) return 'No connection to the room. Trying again. Are you on its Wi-Fi?';
+    return {
+        out: 'Lend this device’s speaker to the room. Turn the volume up, take out any headphones, and lay it on the desk.',
+        asking: 'Allow the microphone, or refuse it. Either way this device can play.',
+        starting: 'Starting the sound…',
+        hidden: 'Paused while this page is hidden.',
+        needs_tap: 'The browser has stopped the sound.',
+        failed: `${presence.trouble} Trying again.`,
+        sounding: states[seat.own?.state ?? ''] ?? 'Finding the room’s time…',
+    }[presence.phase];
+}
+
+export function microphoneOf(presence: Presence): string {
+    if (presence.phase === 'out') {
+        return 'The microphone only finds this device’s place, from beeps. It records for seconds at a time, and this page shows when. Nobody can listen in.';
+    }
+    if (presence.phase !== 'sounding') return '';
+    const track = presence.stream?.microphone;
+    if (!track) return 'No microphone. The others find this device by its beeps.';
+    const processing = processingOf(track);
+    return 'The microphone is used only while this page says “Recording”.' + (processing && ` This browser keeps its ${processing} on, which may hide beeps.`);
+}

@@ -1,0 +1,52 @@
+import { type Exports, importsOf, type Parts } from './module';
+
+declare const currentFrame: number;
+declare function registerProcessor(name: string, processor: unknown): void;
+declare class AudioWorkletProcessor {
+    readonly port: MessagePort;
+}
+
+const quantumFrames = 128;
+/** Chromium parts a context from the device, and from its clock, after 30 s of exact zeros. This is at -200 dB. */
+const neverZero = 1e-10;
+
+/** Gives each quantum to the node. The first channel alone sounds, since a pulse from two speakers arrives twice. */
+class NodeProcessor extends AudioWorkletProcessor {
+    private readonly node: Exports;
+    private readonly heard: Float32Array;
+    private readonly played: Float32Array;
+    private renderedMs = 0;
+    private toldMs = 0;
+
+    constructor({ processorOptions: { code, memory } }: { processorOptions: Parts }) {
+        super();
+        const module = new WebAssembly.Module(code);
+        this.node = new WebAssembly.Instance(module, importsOf(memory)).exports as unknown as Exports;
+        this.node.stackRestore(this.node.workletStack());
+        this.heard = new Float32Array(memory.buffer, this.node.quanta(), quantumFrames);
+        this.played = new Float32Array(memory.buffer, this.node.quanta() + this.heard.byteLength, quantumFrames);
+    }
+
+    process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean {
+        this.tellOfCallback();
+        const microphone = inputs[0]?.[0];
+        if (microphone) this.heard.set(microphone);
+        else this.heard.fill(0);
+        this.node.render(currentFrame);
+        this.played[0] ||= neverZero;
+        outputs[0]?.[0]?.set(this.played);
+        return true;
+    }
+
+    /** Quanta come in bursts, one for each of the device's callbacks. The page has the clock to time them by. */
+    private tellOfCallback(): void {
+        const nowMs = Date.now();
+        if (Math.abs(nowMs - this.renderedMs) >= 2 && Math.abs(nowMs - this.toldMs) >= 8) {
+            this.port.postMessage(currentFrame);
+            this.toldMs = nowMs;
+        }
+        this.renderedMs = nowMs;
+    }
+}
+
+registerProcessor('node', NodeProcessor);

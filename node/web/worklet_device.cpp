@@ -1,0 +1,52 @@
+#include "node/web/worklet_device.h"
+
+namespace tutti {
+
+class Worklet::Opened final : public Device {
+public:
+    Opened(Worklet& worklet, WorkletStream stream) : worklet_(worklet), stream_(std::move(stream)) {}
+    Opened(const Opened&) = delete;
+    Opened& operator=(const Opened&) = delete;
+
+    // A page's thread may not sleep, and a quantum takes some microseconds.
+    ~Opened() override {
+        worklet_.route_ = nullptr;
+        while (worklet_.rendering_) {
+        }
+    }
+
+    [[nodiscard]] std::string name() const override { return stream_.device; }
+    [[nodiscard]] int rate_hz() const override { return stream_.rate_hz; }
+    [[nodiscard]] std::optional<std::string> stream() const override { return stream_.name; }
+
+    void start(Player& player, Recorder& recorder) override {
+        route_ = {&player, &recorder, 1.0 / stream_.rate_hz, from_seconds(stream_.round_trip_s)};
+        worklet_.route_ = &route_;
+    }
+
+private:
+    Worklet& worklet_;
+    WorkletStream stream_;
+    Route route_;
+};
+
+std::unique_ptr<Device> Worklet::open(WorkletStream stream) {
+    return std::make_unique<Opened>(*this, std::move(stream));
+}
+
+void Worklet::render(double frame, std::span<const float> in, std::span<float> out) noexcept {
+    rendering_ = true;
+    if (const Route* route = route_; route != nullptr) {
+        const Sighting& sighting = sighting_.read();
+        Stamp stamp = sighting.stamp;
+        stamp.time += from_seconds((frame - sighting.frame) * route->period_s);
+        route->player->play(out, stamp);
+        stamp.time -= route->round_trip;
+        route->recorder->record(in, stamp);
+    } else {
+        std::fill(out.begin(), out.end(), 0.0F);
+    }
+    rendering_ = false;
+}
+
+}  // namespace tutti

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "node/device/device.h"
+
+namespace tutti {
+
+/// A Web Audio stream, as the page describes it.
+struct WorkletStream {
+    std::string device;
+    std::string name;  ///< New for each AudioContext.
+    int rate_hz = 0;
+    /// From when the microphone's sound in a quantum was taken until the speaker's in the same quantum is due, roughly.
+    double round_trip_s = 0;
+};
+
+/// When a frame of the context was at the converter. A worklet has no clock, so the page's thread tells it.
+struct Sighting {
+    double frame = 0;
+    Stamp stamp;
+};
+
+/// Joins an AudioWorklet to the player and the recorder of one device at a time.
+class Worklet {
+public:
+    // The page's thread.
+    /// The worklet is silent while there is no device.
+    [[nodiscard]] std::unique_ptr<Device> open(WorkletStream stream);
+    [[nodiscard]] bool in_use() const { return route_.load() != nullptr; }
+    /// A stream's first sighting comes before it is opened.
+    void sight(const Sighting& sighting) { sighting_.write(sighting); }
+
+    /// The worklet's thread. `frame` is the context's, of the first sample of both. It never locks or allocates.
+    void render(double frame, std::span<const float> in, std::span<float> out) noexcept;
+
+private:
+    class Opened;
+    struct Route {
+        Player* player = nullptr;
+        Recorder* recorder = nullptr;
+        double period_s = 0;
+        Duration round_trip{};
+    };
+
+    std::atomic<const Route*> route_ = nullptr;
+    std::atomic<bool> rendering_ = false;
+    Latest<Sighting> sighting_;
+};
+
+}  // namespace tutti

@@ -1,0 +1,142 @@
+#include "relay/guests/guests.h"
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/wire/limits.h"
+
+namespace tutti {
+namespace {
+
+constexpr Duration kTidyPeriod = 2s;
+constexpr Duration kCueAnswerTime = 5s;
+
+bool is_gone(const std::weak_ptr<Client>& weak) {
+    const ClientPtr client = weak.lock();
+    return !client || !client->online();
+}
+
+}  // namespace
+
+Guests::Guests(Room& room, const std::filesystem::path& state_dir, Hooks hooks)
+    : room_(room),
+      hooks_(std::move(hooks)),
+      invitations_(room.loop(), state_dir / "invitations.json",
+                   [&room](const std::string& id) { return room.machines().is_known(id); }),
+      timer_(room.loop().every(kTidyPeriod, [this] { tidy(); })) {}
+
+void Guests::serve(const ClientPtr& client, Channel& channel, const v1::Message& request) {
+    if (request.has_invite()) {
+        invite(*client, channel, request);
+    } else if (request.has_revoke_invitation()) {
+        revoke(*client, channel, request);
+    } else if (request.has_offer_cues()) {
+        take_offer(client, request.offer_cues());
+        channel.reply(request.request(), done_message());
+    } else {
+        v1::Message reply;
+        *reply.mutable_invitation_list() = invitations_.list();
+        channel.reply(request.request(), reply);
+    }
+}
+
+void Guests::invite(const Client& client, Channel& channel, const v1::Message& request) {
+    if (!hosting_) {
+        throw Error("no_page", "This relay has no page for browsers. Install Emscripten, and build it again.");
+    }
+    v1::InvitationList::Issued issued = invitations_.create(request.invite());
+    issued.set_certified_host(hosting_->certified_host);
+    issued.set_own_certificate(hosting_->own_certificate);
+    issued.set_listens_on(hosting_->listens_on);
+    log::info("{} made {}, for {} devices and {:.0f} s", client.description(), issued.id(), request.invite().devices(),
+              request.invite().valid_s());
+    v1::Message reply;
+    *reply.mutable_invitation_list() = invitations_.list();
+    *reply.mutable_invitation_list()->mutable_issued() = std::move(issued);
+    // On a full disk it holds all the same, until the relay restarts, and the log says so.
+    invitations_.store([open = channel.shared_from_this(), id = request.request(), reply](const std::optional<Error>&) {
+        open->reply(id, reply);
+    });
+}
+
+void Guests::revoke(const Client& client, Channel& channel, const v1::Message& request) {
+    const std::vector<std::string> ids = invitations_.revoke(request.revoke_invitation());
+    log::info("{} revoked {}", client.description(), ids.empty() ? "no invitation, as none stood" : joined(ids));
+    expel_the_unseated(Error("wrong_token", "Its invitation was withdrawn."));
+    v1::Message reply;
+    *reply.mutable_invitation_list() = invitations_.list();
+    reply.mutable_invitation_list()->mutable_revoked()->Add(ids.begin(), ids.end());
+    invitations_.store(
+        [open = channel.shared_from_this(), id = request.request(), reply](const std::optional<Error>& failure) {
+            open->reply(id, failure ? failure_message(*failure) : reply);
+        });
+}
+
+void Guests::see_off(const std::string& name) {
+    invitations_.unseat(name);
+    expel_the_unseated(Error("disconnected", "its user pressed Leave"));
+}
+
+void Guests::expel_the_unseated(const Error& cause) const {
+    for (const ClientPtr& client : std::vector(room_.roster().clients())) {
+        if (client->guest && !invitations_.has_seat(client->id())) {
+            hooks_.expel(client, cause);
+        }
+    }
+}
+
+// A class leaves together, and each change of the layout is stored. So it waits until no more have gone.
+void Guests::tidy() {
+    invitations_.age([this](const std::string& id) { return room_.roster().node(id) != nullptr; });
+    const std::vector<std::string> departed = invitations_.departed();
+    if (std::exchange(departed_, departed) != departed || departed.empty()) {
+        return;
+    }
+    std::vector<std::string> placed;
+    std::vector<std::string> gone;
+    for (const std::string& id : departed) {
+        room_.roster().forget(id);
+        const bool in_layout = room_.stored() && room_.stored()->layout.find(id) != nullptr;
+        (in_layout && !room_.roster().node(id) ? placed : gone).push_back(id);
+    }
+    if (!gone.empty()) {
+        invitations_.forget(gone);
+        room_.changed();
+    }
+    if (!placed.empty()) {
+        hooks_.unplace(placed);
+    }
+}
+
+void Guests::take_offer(const ClientPtr& client, const v1::OfferCues& offer) {
+    const auto too_long = [](const std::string& label) { return label.size() > kMaxCueLabelBytes; };
+    if (offer.labels_size() > static_cast<int>(kMaxCues) || std::ranges::any_of(offer.labels(), too_long)) {
+        throw Error("bad_request", "There are at most {} cues, of at most {} bytes.", kMaxCues, kMaxCueLabelBytes);
+    }
+    std::erase_if(offers_, [&client](const Offer& old) { return is_gone(old.by) || old.by.lock() == client; });
+    if (!offer.labels().empty()) {
+        offers_.push_back({client, {offer.labels().begin(), offer.labels().end()}});
+    }
+}
+
+const Guests::Offer* Guests::offer() const {
+    const auto newest =
+        std::find_if(offers_.rbegin(), offers_.rend(), [](const Offer& one) { return !is_gone(one.by); });
+    return newest != offers_.rend() ? &*newest : nullptr;
+}
+
+std::vector<std::string> Guests::cues() const {
+    const Offer* current = offer();
+    return current != nullptr ? current->labels : std::vector<std::string>();
+}
+
+void Guests::press(const v1::PressCue& press, Channel::OnReply on_reply) {
+    const Offer* current = offer();
+    if (current == nullptr || std::ranges::count(current->labels, press.label()) == 0) {
+        throw Error("no_cue", "That cue is not offered now.");
+    }
+    v1::Message request;
+    *request.mutable_press_cue() = press;
+    current->by.lock()->control->request(request, kCueAnswerTime, std::move(on_reply));
+}
+
+}  // namespace tutti

@@ -1,0 +1,222 @@
+#include "relay/guests/invitations.h"
+
+#include <algorithm>
+
+#include "common/base/log.h"
+#include "common/base/node_id.h"
+#include "common/base/text.h"
+#include "common/trust/secrets.h"
+#include "common/wire/limits.h"
+#include "relay/guests/guest_name.h"
+#include "relay/room/record_file.h"
+
+namespace tutti {
+namespace {
+
+constexpr std::uint32_t kVersion = 1;
+constexpr int kMaxInvitations = 32;
+constexpr std::size_t kMaxNoteBytes = 200;
+constexpr std::size_t kCodeBytes = 16;
+constexpr std::size_t kLeastKeyBytes = 16;
+/// How stale the stored time of a guest that is online may get.
+constexpr double kSeenEveryS = 120;
+
+double wall_clock_s() {
+    return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
+}
+
+template <typename Field, typename Test>
+bool erase_where(Field& field, Test goes) {
+    const auto end = std::remove_if(field.begin(), field.end(), goes);
+    const bool any = end != field.end();
+    field.erase(end, field.end());
+    return any;
+}
+
+}  // namespace
+
+Invitations::Invitations(Loop& loop, const std::filesystem::path& file, Test is_reserved)
+    : loop_(loop),
+      record_(std::make_shared<KeptRecord>(loop, file)),
+      is_reserved_(std::move(is_reserved)),
+      origin_unix_s_(wall_clock_s() - seconds(loop.now().time_since_epoch())) {
+    if (std::filesystem::exists(file)) {
+        read_record(file, kVersion, "Restore it, or delete it and invite the guests again.", store_);
+    }
+    store_.set_version(kVersion);
+    age([](const std::string&) { return false; });
+}
+
+// The wall clock counts a suspend, and the host's keeps a clock that is set back from prolonging anything.
+double Invitations::unix_s() const {
+    return std::max(wall_clock_s(), origin_unix_s_ + seconds(loop_.now().time_since_epoch()));
+}
+
+void Invitations::store(KeptRecord::Done done) {
+    record_->store(std::make_shared<v1::InvitationStore>(store_), std::move(done));
+}
+
+v1::InvitationList::Issued Invitations::create(const v1::Invite& order) {
+    if (!(order.valid_s() >= 1 && order.valid_s() <= kLongestInvitationS) || order.devices() < 1 ||
+        order.devices() > kMaxNodes || order.note().size() > kMaxNoteBytes) {
+        throw Error("bad_request",
+                    "An invitation holds for 1 s to {:g} days and 1 to {} devices, and its note has at most {} bytes.",
+                    kLongestInvitationS / 86400, kMaxNodes, kMaxNoteBytes);
+    }
+    if (store_.invitations_size() >= kMaxInvitations) {
+        throw Error("bad_request", "The relay has {} invitations, which is its limit. Revoke some.", kMaxInvitations);
+    }
+    v1::InvitationList::Issued issued;
+    issued.set_id("invite-" + to_hex(random_bytes(4)));
+    issued.set_code(to_hex(random_bytes(kCodeBytes)));
+    Entry& entry = *store_.add_invitations();
+    entry.set_id(issued.id());
+    entry.set_code_sha256(sha256(issued.code()));
+    entry.set_note(order.note());
+    entry.set_expires_unix_s(static_cast<std::int64_t>(std::ceil(unix_s() + order.valid_s())));
+    entry.set_devices(order.devices());
+    return issued;
+}
+
+std::vector<std::string> Invitations::revoke(const v1::RevokeInvitation& order) {
+    const auto meant = [&order](const Entry& entry) { return !order.has_id() || entry.id() == order.id(); };
+    std::vector<std::string> ids;
+    for (const Entry& entry : store_.invitations()) {
+        if (meant(entry)) {
+            ids.push_back(entry.id());
+        }
+    }
+    if (order.has_id() && ids.empty()) {
+        throw Error("no_invitation", "The relay has no invitation called {}. `tutti invite list` shows those it has.",
+                    order.id());
+    }
+    unseat_if([&meant](const Entry& entry, const Guest&) { return meant(entry); });
+    erase_where(*store_.mutable_invitations(), meant);
+    return ids;
+}
+
+Invitations::Pass Invitations::check(const std::string& code, const std::string& key) const {
+    if (key.size() < kLeastKeyBytes) {
+        throw Error("bad_request", "A guest's key has at least {} bytes.", kLeastKeyBytes);
+    }
+    const std::string code_sha256 = sha256(lower_case(trimmed(code)));
+    const std::string key_sha256 = sha256(key);
+    const auto entry = std::ranges::find_if(
+        store_.invitations(), [&code_sha256](const Entry& one) { return same_secret(one.code_sha256(), code_sha256); });
+    const bool known = entry != store_.invitations().end();
+    if (!known || std::ranges::count(entry->guests(), key_sha256, &Guest::key_sha256) == 0) {
+        if (!known || static_cast<double>(entry->expires_unix_s()) <= unix_s()) {
+            throw Error("wrong_token", "This invitation has expired, or was withdrawn. Ask for a new one.");
+        }
+        if (static_cast<std::uint32_t>(entry->guests_size()) >= entry->devices()) {
+            throw Error("invitation_full",
+                        "This invitation has no seat left: it is for {} device{}. Ask for a new one.", entry->devices(),
+                        entry->devices() == 1 ? "" : "s");
+        }
+    }
+    return {entry->id(), name_for(key_sha256)};
+}
+
+std::string Invitations::name_for(const std::string& key_sha256) const {
+    for (const Entry& entry : store_.invitations()) {
+        if (const auto guest = std::ranges::find(entry.guests(), key_sha256, &Guest::key_sha256);
+            guest != entry.guests().end()) {
+            return guest->id();
+        }
+    }
+    for (unsigned attempt = 0; attempt < 4 * kMaxNodes; ++attempt) {
+        if (std::string name = guest_name(key_sha256, attempt); !has_seat(name) && !is_reserved_(name)) {
+            return name;
+        }
+    }
+    return "guest-" + to_hex(key_sha256.substr(0, 8));
+}
+
+Invitations::Pass Invitations::seat(const std::string& code, const std::string& key) {
+    Pass pass = check(code, key);
+    Entry& entry = *std::ranges::find(*store_.mutable_invitations(), pass.invitation, &Entry::id);
+    if (std::ranges::count(entry.guests(), pass.name, &Guest::id) == 0) {
+        unseat_if([&pass](const Entry&, const Guest& guest) { return guest.id() == pass.name; });  // of another
+        Guest& guest = *entry.add_guests();
+        guest.set_id(pass.name);
+        guest.set_key_sha256(sha256(key));
+        guest.set_seen_unix_s(static_cast<std::int64_t>(unix_s()));
+        forget({pass.name});
+    }
+    return pass;
+}
+
+void Invitations::unseat(const std::string& name) {
+    if (unseat_if([&name](const Entry&, const Guest& guest) { return guest.id() == name; })) {
+        store();
+    }
+}
+
+bool Invitations::unseat_if(const std::function<bool(const Entry&, const Guest&)>& goes) {
+    bool any = false;
+    for (Entry& entry : *store_.mutable_invitations()) {
+        for (const Guest& guest : entry.guests()) {
+            if (goes(entry, guest)) {
+                store_.add_departed(guest.id());
+            }
+        }
+        any = erase_where(*entry.mutable_guests(), [&](const Guest& guest) { return goes(entry, guest); }) || any;
+    }
+    return any;
+}
+
+void Invitations::age(const Test& is_online) {
+    const double now_s = unix_s();
+    const auto away_s = [now_s](const Guest& guest) { return now_s - static_cast<double>(guest.seen_unix_s()); };
+    bool changed = false;
+    for (Entry& entry : *store_.mutable_invitations()) {
+        for (Guest& guest : *entry.mutable_guests()) {
+            if (away_s(guest) > kSeenEveryS && is_online(guest.id())) {
+                guest.set_seen_unix_s(static_cast<std::int64_t>(now_s));
+                changed = true;
+            }
+        }
+    }
+    changed |=
+        unseat_if([&](const Entry&, const Guest& guest) { return away_s(guest) > seconds(kSeatHeld) + kSeenEveryS; });
+    changed |= erase_where(*store_.mutable_invitations(), [now_s](const Entry& entry) {
+        return entry.guests().empty() && static_cast<double>(entry.expires_unix_s()) <= now_s;
+    });
+    if (changed) {
+        store();
+    }
+}
+
+bool Invitations::has_seat(const std::string& name) const {
+    return std::ranges::any_of(store_.invitations(), [&name](const Entry& entry) {
+        return std::ranges::count(entry.guests(), name, &Guest::id) > 0;
+    });
+}
+
+v1::InvitationList Invitations::list() const {
+    v1::InvitationList list;
+    for (const Entry& entry : store_.invitations()) {
+        v1::InvitationList::Entry& row = *list.add_invitations();
+        row.set_id(entry.id());
+        row.set_note(entry.note());
+        row.set_expires_unix_s(entry.expires_unix_s());
+        row.set_left_s(std::max(static_cast<double>(entry.expires_unix_s()) - unix_s(), 0.0));
+        row.set_devices(entry.devices());
+        for (const Guest& guest : entry.guests()) {
+            row.add_guests(guest.id());
+        }
+    }
+    return list;
+}
+
+std::vector<std::string> Invitations::departed() const {
+    return {store_.departed().begin(), store_.departed().end()};
+}
+
+void Invitations::forget(const std::vector<std::string>& names) {
+    erase_where(*store_.mutable_departed(),
+                [&names](const std::string& name) { return std::ranges::count(names, name) > 0; });
+    store();
+}
+
+}  // namespace tutti

@@ -1,0 +1,158 @@
+#include "relay/web/guest_site.h"
+
+#include "common/base/log.h"
+#include "common/net/byte_stream.h"
+#include "common/web/web_files.h"
+#include "common/wire/limits.h"
+#include "relay/web/web_connection.h"
+
+namespace tutti {
+
+/// What the build made from node/web. Without Emscripten it lacks node.wasm.
+std::string_view guest_files(std::string_view name);
+
+namespace {
+
+constexpr std::size_t kMaxPemBytes = 256 << 10;
+/// Certificates are often renewed by a program that tells nobody.
+constexpr Duration kReloadPeriod = 600s;
+constexpr int kRenewalDays = 30;
+/// A guest has three sockets, and a whole room may share one address.
+constexpr long kMaxConnections = 1200;
+
+WebCertificate read_certificate(const std::filesystem::path& chain, const std::filesystem::path& key) {
+    return {read_file(chain, kMaxPemBytes), chain.string(), read_file(key, kMaxPemBytes), key.string()};
+}
+
+// It is stored because a browser warns anew of each certificate, and would not find its way back after a restart.
+WebCertificate own_certificate(const std::filesystem::path& file) {
+    try {
+        if (WebCertificate stored = read_certificate(file, file); stored.days_left() > kRenewalDays) {
+            return stored;
+        }
+    } catch (const Error& error) {
+        log::debug("{}", error.what());
+    }
+    const std::string pem = WebCertificate::self_signed_pem();
+    try {
+        write_file(file, pem, Readers::kOwner);
+    } catch (const Error& error) {
+        log::warning("{}", error.what());
+    }
+    return {pem, file.string(), pem, file.string()};
+}
+
+WebCertificate load(const CertificateFiles& files) {
+    if (files.chain.empty()) {
+        return own_certificate(files.own);
+    }
+    WebCertificate certificate = read_certificate(files.chain, files.key.empty() ? files.chain : files.key);
+    if (certificate.days_left() < 0) {
+        log::warning("The certificate in {} has expired, so browsers warn of it. Renew it.", files.chain.string());
+    }
+    return certificate;
+}
+
+WebSite site_of(Relay& relay) {
+    const auto admit = [](const HttpRequest& request) {
+        check_origin(request);
+        const std::string first = request.path.size() == 1 ? request.path.front() : "";
+        if ((request.method != "GET" && request.method != "HEAD") || request.path.size() > 1) {
+            throw Error("no_route", "There is no such page.");
+        }
+        return WebSite::Admission{.max_bytes = kMaxHelloBytes, .web_socket = first == "node" || first == "seat"};
+    };
+    const auto serve = [](const HttpRequest& request, const Respond& respond) {
+        respond(web_file(guest_files, request.path.empty() ? "page.html" : request.path.front()));
+    };
+    const auto open = [&relay](const std::shared_ptr<WebSocket>& socket) {
+        const auto connection = std::make_shared<WebConnection>(socket);
+        socket->path.front() == "node" ? relay.accept_guest(connection) : relay.accept_page(connection);
+    };
+    return {admit, serve, open, kMaxConnections, kMaxConnections, true};
+}
+
+const std::string& closed_answer() {
+    static constexpr std::string_view kBody =
+        "<!doctype html><html lang=en><meta name=viewport content='width=device-width'><title>Tutti</title>"
+        "<h1>No invitation</h1><p>This invitation has expired, or was withdrawn. Ask for a new one.";
+    static const std::string answer = fmt::format(
+        "HTTP/1.1 410 Gone\r\nContent-Type: text/html; charset=utf-8\r\nContent-Length: {}\r\n"
+        "Connection: close\r\nCache-Control: no-store\r\n\r\n{}",
+        kBody.size(), kBody);
+    return answer;
+}
+
+/// Waits for a request, answers whatever it is, and throws the bytes away until the other end has closed.
+struct Refusal : std::enable_shared_from_this<Refusal> {
+    std::shared_ptr<ByteStream> stream;
+    std::shared_ptr<int> count;
+    Timer deadline;
+    std::array<char, 2048> ignored{};
+    bool answered = false;
+
+    void read() {
+        stream->read_some(ignored, [self = shared_from_this()](boost::system::error_code error, std::size_t) {
+            if (error) {
+                return;
+            }
+            if (std::exchange(self->answered, true)) {
+                self->read();
+            } else {
+                self->stream->write_all(closed_answer(),
+                                        [self](boost::system::error_code, std::size_t) { self->read(); });
+            }
+        });
+    }
+};
+
+}  // namespace
+
+GuestSite::GuestSite(Relay& relay, TlsListener& listener, std::string room, CertificateFiles files)
+    : relay_(relay),
+      hosting_{
+          .room = std::move(room), .listens_on = listener.address().text(), .own_certificate = files.chain.empty()},
+      files_(std::move(files)),
+      certificate_(load(files_)),
+      server_(relay.room().loop(), site_of(relay)),
+      reloading_(relay.room().loop().every(kReloadPeriod, [this] { reload(); })) {
+    take(certificate_);
+    listener.accept_browsers(certificate_, [this](const std::shared_ptr<ByteStream>& stream) { accept(stream); });
+}
+
+void GuestSite::take(WebCertificate certificate) {
+    certificate_ = std::move(certificate);
+    hosting_.certified_host = certificate_.host();
+    if (!guest_files("node.wasm").empty()) {
+        relay_.guests().host(hosting_);
+    }
+}
+
+void GuestSite::reload() {
+    if (hosting_.own_certificate && !relay_.guests().invitations().empty()) {
+        return;  // a new one would lock the guests out
+    }
+    const auto fresh = std::make_shared<std::optional<WebCertificate>>();
+    relay_.room().loop().offload([fresh, files = files_] { *fresh = load(files); },
+                                 [this, fresh, alive = std::weak_ptr(reloading_)](const std::exception_ptr& error) {
+                                     if (error) {
+                                         log::warning("{} The old certificate stays.", to_error(error).what());
+                                     } else if (!alive.expired()) {
+                                         take(std::move(**fresh));
+                                     }
+                                 });
+}
+
+void GuestSite::accept(const std::shared_ptr<ByteStream>& stream) {
+    if (!relay_.guests().invitations().empty()) {
+        server_.serve(stream);
+    } else if (refusals_.use_count() < kMaxConnections) {
+        const auto refusal = std::make_shared<Refusal>();
+        refusal->stream = stream;
+        refusal->count = refusals_;
+        refusal->deadline = relay_.room().loop().after(kHandshakeTime, [stream] { stream->close(); });
+        refusal->read();
+    }
+}
+
+}  // namespace tutti

@@ -79,7 +79,8 @@ std::string invitation(const RelayFlags& access, const std::string& link) {
         "  tutti move 3 --at 1.5,0 --glide 2\n"
         "  tutti say 'Good morning' --at desk02\n"
         "  tutti stop\n"
-        "  tutti calibrate\n",
+        "  tutti calibrate\n"
+        "  tutti invite\n",
         link, program_folder().string(), access.address, access.token_file.string());
 }
 

@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/node_id.h"
+#include "common/base/text.h"
 #include "controller/client/relay_client.h"
 #include "controller/commands/commands.h"
 #include "controller/events/node_json.h"
@@ -19,6 +20,20 @@ std::string listening(const v1::NodeStatus& status) {
                                   : (status.allows_listening() ? "allowed" : "-");
 }
 
+std::string device(const v1::RoomState::Node& node) {
+    std::vector<std::string> parts;
+    if (!node.invitation().empty()) {
+        parts.emplace_back("a browser");
+    }
+    if (node.online() && node.status().system().no_microphone()) {
+        parts.emplace_back("no microphone");
+    }
+    if (node.online() && !node.status().device().empty()) {
+        parts.push_back(node.status().device());
+    }
+    return parts.empty() ? "-" : joined(parts);
+}
+
 std::vector<std::string> node_row(const v1::RoomState::Node& node) {
     const v1::NodeStatus& status = node.status();
     const auto known = [](bool holds, double value) { return holds ? std::optional(value) : std::nullopt; };
@@ -29,8 +44,8 @@ std::vector<std::string> node_row(const v1::RoomState::Node& node) {
             fixed(known(status.in_time(), status.clock_ppm()), 1),
             fixed(known(node.online(), node.lead_s()), 0, 1000),
             fixed(known(node.online(), status.xruns()), 0),
-            listening(status),
-            node.online() ? status.device() : "-"};
+            node.invitation().empty() ? listening(status) : "never",
+            device(node)};
 }
 
 void run(const Context& context, const NodesCall& call) {
@@ -60,7 +75,9 @@ void run(const Context& context, const NodesCall& call) {
         rows.push_back(node_row(node));
     }
     context.print({{"nodes", std::move(nodes)}, {"workers", room.workers()}},
-                  room.nodes().empty() ? "No node has joined. Start `tutti-node` on each laptop.\n" : text_table(rows));
+                  room.nodes().empty()
+                      ? "No node has joined. Start `tutti-node` on each laptop, or run `tutti invite`.\n"
+                      : text_table(rows));
 }
 
 }  // namespace

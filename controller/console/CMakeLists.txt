@@ -1,5 +1,3 @@
-pkg_check_modules(qrencode REQUIRED IMPORTED_TARGET libqrencode)
-
 tutti_embed_pages(console_files FOLDER ${CMAKE_CURRENT_SOURCE_DIR}/web ENTRIES console.ts seat.ts console.html seat.html)
 
 tutti_library(tutti_web_server SOURCES server/link.cpp console_files.cpp LINKS tutti_web tutti_setup)
@@ -10,8 +8,8 @@ tutti_library(tutti_console
             sound_library.cpp
             audience/audience.cpp
             audience/cue_limiter.cpp
-            audience/qr_code.cpp
             features/audience.cpp
+            features/invitations.cpp
             features/layout.cpp
             features/listening.cpp
             features/measurement.cpp
@@ -21,11 +19,11 @@ tutti_library(tutti_console
     LINKS tutti_client
           tutti_events
           tutti_export
+          tutti_invite
           tutti_listener
           tutti_lab
           tutti_node_names
           tutti_orient
           tutti_playback
           tutti_sound_origin
-          tutti_web_server
-          PkgConfig::qrencode)
+          tutti_web_server)

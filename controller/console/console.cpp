@@ -188,7 +188,9 @@ void Console::publish_state(const Json& event) {
 
 void Console::ask(const ApiCall& call, const v1::Message& request, const Channel::OnReply& then, Duration deadline) {
     const auto answer = [call, then](const v1::Message& reply) {
-        if (reply.has_failure()) {
+        if (reply.failure().code() == "unknown_message") {
+            call.fail(Error("unknown_message", "The relay is too old for this. Upgrade it to Tutti {}.", version()));
+        } else if (reply.has_failure()) {
             call.fail(to_error(reply.failure()));
         } else {
             call.attempt([&] { then ? then(reply) : call.done(); });

@@ -31,7 +31,8 @@ Json node_json(const v1::RoomState::Node& node) {
               {"position_m", node.has_position() ? to_json(from_message(node.position())) : Json()},
               {"position_error_m", node.has_position_error_m() ? Json(node.position_error_m()) : Json()},
               {"level_db", node.volume().level_db()},
-              {"muted", node.volume().muted()}};
+              {"muted", node.volume().muted()},
+              {"invitation", node.invitation().empty() ? Json() : Json(node.invitation())}};
     if (node.online()) {
         const v1::NodeStatus& status = node.status();
         json.update({{"device", status.device()},
@@ -42,7 +43,8 @@ Json node_json(const v1::RoomState::Node& node) {
                      {"jitter_s", status.jitter_s()},
                      {"xruns", status.xruns()},
                      {"dropouts", status.dropouts()},
-                     {"allows_listening", status.allows_listening()},
+                     {"microphone", !status.system().no_microphone()},
+                     {"allows_listening", status.allows_listening() && node.invitation().empty()},
                      {"listeners", status.listeners()},
                      {"address", node.address()},
                      {"version", node.version()},

@@ -6,6 +6,7 @@
 
 namespace tutti {
 
+void add_invite_commands(Arguments& arguments, Context& context);
 void add_token_commands(Arguments& arguments, Context& context);
 /// `history` and `restore`, below `layout`.
 void add_layout_history_commands(Arguments& layout, Context& context);

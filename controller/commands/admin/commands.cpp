@@ -40,6 +40,7 @@ void add_admin_commands(Arguments& arguments, Context& context) {
                                           [call, &context] { rename_node(context, *call); });
     command.add("node", call->node, "Its id, or its present label").value_name("NODE").required();
     command.add("label", call->label, "The new label; \"\" removes it").value_name("LABEL").required();
+    add_invite_commands(arguments, context);
     add_token_commands(arguments, context);
 }
 

@@ -22,6 +22,10 @@ struct ListenCall {
 
 void check_open(const v1::RoomState& room, const std::string& id) {
     const auto& node = *std::ranges::find(room.nodes(), id, &v1::RoomState::Node::id);
+    if (!node.invitation().empty()) {
+        throw Error("listening_refused", "{} is a guest's browser, and those never allow listening. Choose a laptop.",
+                    id);
+    }
     if (!node.online()) {
         throw Error("no_node", "{} is {}. See `tutti nodes`.", id, node.state());
     }
@@ -43,14 +47,15 @@ std::vector<std::string> chosen_nodes(const ListenCall& call, const v1::RoomStat
         }
     }
     for (const v1::RoomState::Node& node : room.nodes()) {
-        if (call.all && node.online() && node.status().allows_listening()) {
+        if (call.all && node.online() && node.invitation().empty() && node.status().allows_listening()) {
             ids.push_back(node.id());
         }
     }
     if (ids.empty()) {
-        throw call.all ? Error("listening_refused",
-                               "No node that is online allows listening. Start or resume one that has --allow-listen.")
-                       : Error(kUsage, "Name a node, or give --all.");
+        throw call.all
+            ? Error("listening_refused",
+                    "No node that is online allows listening. Start or resume a tutti-node that has --allow-listen.")
+            : Error(kUsage, "Name a node, or give --all.");
     }
     return ids;
 }

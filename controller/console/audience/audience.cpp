@@ -6,6 +6,7 @@
 #include "common/trust/secrets.h"
 #include "controller/console/server/link.h"
 #include "controller/console/server/pages.h"
+#include "controller/invite/invitation.h"
 #include "controller/playback/description.h"
 
 namespace tutti {
@@ -19,7 +20,32 @@ const std::string& name_of(const v1::RoomState::Node& node) {
     return node.label().empty() ? node.id() : node.label();
 }
 
+v1::Message cue_answer(bool sounded, Duration wait) {
+    v1::Message message;
+    message.mutable_cue_answer()->set_sounded(sounded);
+    message.mutable_cue_answer()->set_wait_s(std::ceil(seconds(wait)));
+    return message;
+}
+
 }  // namespace
+
+Audience::Audience(Console& console) : console_(console) {
+    console.follower().observe([this](RoomFollower::Change change) {
+        if (change == RoomFollower::Change::kLink && open_) {
+            offer();
+        }
+    });
+    console.follower().listen([this](const v1::Message& message, Channel& channel) {
+        if (message.has_press_cue()) {
+            const v1::PressCue& pressed = message.press_cue();
+            press(pressed.node(), pressed.label(), pressed.sender(),
+                  [relay = channel.shared_from_this(), request = message.request()](const v1::Message& answer) {
+                      relay->reply(request, answer);
+                  });
+        }
+        return message.has_press_cue();
+    });
+}
 
 void Audience::open() {
     if (!server_) {
@@ -34,13 +60,37 @@ void Audience::open() {
                     .serve = [this](const HttpRequest& request, const Respond& respond) { serve(request, respond); },
                     .max_connections = 512});
         key_ = to_hex(random_bytes(kKeyBytes));
-        link_ = fmt::format("http://{}/{}", reachable_address(server_->address(), options.host).text(), key_);
+        const Address address = reachable_address(server_->address(), options.host);
+        link_ = fmt::format("http://{}/{}", address.text(), key_);
+        warning_ = link_warning(address.host, "Give --audience and --host an address on the audience's network.");
     }
     open_ = true;
+    offer();
+}
+
+void Audience::set_cues(std::vector<Cue> cues) {
+    cues_ = std::move(cues);
+    if (open_) {
+        offer();
+    }
+}
+
+void Audience::offer() {
+    v1::Message request;
+    v1::OfferCues& offer = *request.mutable_offer_cues();
+    for (const Cue& cue : cues_) {
+        if (open_ && cue.enabled) {
+            offer.add_labels(cue.label);
+        }
+    }
+    // An older relay refuses this, and has no guests. One that is lost is told again when it is back.
+    console_.follower().ask(request, [](const v1::Message&) {});
 }
 
 void Audience::close() {
-    open_ = false;
+    if (std::exchange(open_, false)) {
+        offer();
+    }
     for (const auto& [source, since] : std::exchange(sounding_, {})) {
         if (console_.loop().now() - since < kCueWindow) {  // an older number may be another source's by now
             stop(source);
@@ -66,7 +116,7 @@ void Audience::serve(const HttpRequest& request, const Respond& respond) {
     } else if (route == "GET seats") {
         respond({.body = json_line(describe(request.peer))});
     } else if (route == "POST cue") {
-        sound({.request = request, .respond = respond});
+        press_on_page({.request = request, .respond = respond});
     } else {
         throw Error("no_route", "This page only sounds cues.");
     }
@@ -103,8 +153,24 @@ Json Audience::describe(const std::string& peer) const {
     return json;
 }
 
-void Audience::sound(const ApiCall& call) {
+void Audience::press_on_page(const ApiCall& call) {
     const JsonInput body = call.body({"seat", "cue"});
+    press(body["seat"].text(), body["cue"].text(), call.request.peer, [call](const v1::Message& answer) {
+        const double wait_s = answer.cue_answer().wait_s();
+        if (answer.has_failure()) {
+            call.fail(to_error(answer.failure()));
+        } else if (answer.cue_answer().sounded()) {
+            call.reply({{"wait_s", wait_s}});
+        } else {
+            HttpResponse refusal = error_response(Error("too_soon", "Please wait {} s.", wait_s));
+            refusal.headers = fmt::format("Retry-After: {}\r\n", wait_s);
+            call.respond(refusal);
+        }
+    });
+}
+
+void Audience::press(const std::string& node, const std::string& label, const std::string& sender,
+                     const Answer& answer) {
     const v1::RoomState& room = console_.room();
     if (!open_ || room.volume().muted()) {
         throw Error("cues_off", "The lecturer has switched the cues off.");
@@ -112,27 +178,24 @@ void Audience::sound(const ApiCall& call) {
     if (room.has_progress()) {
         throw Error("busy", "The room is being measured. Try again in a moment.");
     }
-    const auto cue = std::ranges::find(cues_, body["cue"].text(), &Cue::label);
+    const auto cue = std::ranges::find(cues_, label, &Cue::label);
     if (cue == cues_.end() || !cue->enabled) {
         throw Error("no_cue", "That cue is not offered now.");
     }
-    const v1::RoomState::Node* seat = console_.follower().node(body["seat"].text());
+    const v1::RoomState::Node* seat = console_.follower().node(node);
     if (seat == nullptr || !seat->playable()) {
-        throw Error("no_node", "That seat's laptop cannot play now.");
+        throw Error("no_node", "That seat cannot play now.");
     }
-    if (const Duration wait = limiter_.admit(console_.loop().now(), seat->id(), call.request.peer); wait > 0s) {
-        const double wait_s = std::ceil(seconds(wait));
-        HttpResponse refusal = error_response(Error("too_soon", "Please wait {} s.", wait_s));
-        refusal.headers = fmt::format("Retry-After: {}\r\n", wait_s);
-        call.respond(refusal);
+    if (const Duration wait = limiter_.admit(console_.loop().now(), seat->id(), sender); wait > 0s) {
+        answer(cue_answer(false, wait));
         return;
     }
     const Json event{{"event", "cue"}, {"node", seat->id()}, {"label", cue->label}};
-    const auto started = [this, call, event](const std::vector<std::uint32_t>& ids,
-                                             const std::optional<Error>& failure) {
+    const auto started = [this, answer, event](const std::vector<std::uint32_t>& ids,
+                                               const std::optional<Error>& failure) {
         if (failure || !open_) {
             std::ranges::for_each(ids, [this](std::uint32_t source) { stop(source); });
-            call.fail(Error("busy", "The cue could not sound. Try again later."));
+            answer(failure_message(Error("busy", "The cue could not sound. Try again later.")));
             return;
         }
         sounding_.emplace_back(ids.front(), console_.loop().now());
@@ -140,7 +203,7 @@ void Audience::sound(const ApiCall& call) {
             sounding_.pop_front();
         }
         console_.publish(event);
-        call.reply({{"wait_s", seconds(kCueWindow)}});
+        answer(cue_answer(true, kCueWindow));
     };
     console_.ensemble().play(solo(memory_sound(cue->samples, cue->rate_hz), cue->label, seat->id()), started);
 }

@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/text.h"
-#include "controller/console/audience/qr_code.h"
 #include "controller/console/features/features.h"
+#include "controller/invite/qr_code.h"
 
 namespace tutti {
 namespace {
@@ -28,6 +28,7 @@ Json audience_json(const Audience& audience) {
             {"open", audience.is_open()},
             {"url", linked ? Json(audience.link()) : Json()},
             {"qr", linked ? Json(qr_code(audience.link())) : Json()},
+            {"warning", audience.warning().empty() ? Json() : Json(audience.warning())},
             {"cues", std::move(cues)}};
 }
 

@@ -6,6 +6,7 @@ namespace tutti {
 class Console;
 
 void add_audience(Console& console);
+void add_invitations(Console& console);
 void add_layout(Console& console);
 void add_listening(Console& console);
 void add_measurement(Console& console);
@@ -15,6 +16,7 @@ void add_sources(Console& console);
 
 inline void add_features(Console& console) {
     add_audience(console);
+    add_invitations(console);
     add_layout(console);
     add_listening(console);
     add_measurement(console);

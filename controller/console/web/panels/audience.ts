@@ -1,33 +1,26 @@
 import { button, form, options, section, toggle } from 'common/web/page/controls';
-import { h, rows, setText, svg } from 'common/web/page/dom';
+import { h, rows, setText } from 'common/web/page/dom';
 import { icon, icons } from 'common/web/page/icons';
 import { notify } from 'common/web/page/notices';
 import type { App, Panel } from '../app';
 import type { Cue } from '../room/events';
 import { nameOf } from '../room/room';
 import { dialog } from '../ui/dialog';
-
-/** Black on white in either theme, with the margin that scanners need. */
-function qrCode(modules: string[]): SVGElement {
-    const margin = 4;
-    const size = modules.length + 2 * margin;
-    const squares = modules.flatMap((row, y) => [...row].map((dark, x) => (dark === '1' ? `M${x + margin} ${y + margin}h1v1h-1z` : '')));
-    const attributes = { class: 'qr', viewBox: `0 0 ${size} ${size}`, role: 'img', 'aria-label': "QR code of the audience's link" };
-    return svg('svg', attributes, svg('path', { d: squares.join('') }));
-}
+import { linkWarning, qrCode } from '../ui/qr_code';
 
 function invitation({ api }: App): HTMLElement {
     const open = toggle('Let the audience sound cues', on => api.call('PATCH', '/audience', { open: on }));
     const code = h('div.stack');
-    api.on('audience', ({ open: on, qr, url }) => {
+    api.on('audience', ({ open: on, qr, url, warning }) => {
         open.show(on);
         code.replaceChildren();
         if (!on || !qr || !url) return;
-        const project = () => dialog('Scan this, and choose your seat', () => [qrCode(qr), h('p.address', {}, url)]);
+        const picture = () => qrCode(qr, "QR code of the audience's link");
+        const project = () => dialog('Scan this, and choose your seat', () => [picture(), h('p.address', {}, url)]);
         const link = h('a.address', { href: url, target: '_blank' }, url);
-        code.append(qrCode(qr), link, button('Show it large', project, { icon: icons.screen }));
+        code.append(picture(), link, ...linkWarning(warning), button('Show it large', project, { icon: icons.screen }));
     });
-    const about = h('p.hint', {}, 'A QR code leads each person to a page for their seat. A cue pressed there sounds from that seat.');
+    const about = h('p.hint', {}, 'A QR code leads each person to a page for their seat. A cue pressed there sounds from that seat. Invited phones get the same cues.');
     return section('Audience', about, open.element, code);
 }
 

@@ -68,7 +68,9 @@ function create({ api, room, map }: App): HTMLElement {
         if (!hearing.watching) return;
         const { heard, chosen } = hearing;
         const nodes = room.sortedNodes().filter(node => node.allows_listening || chosen.has(node.id));
-        setText(empty, nodes.length > 0 ? '' : 'No laptop allows listening. Start tutti-node with --allow-listen on those that may.');
+        const onlyGuests = room.nodes.size > 0 && room.count(node => !node.invitation) === 0;
+        const advice = onlyGuests ? 'A browser never does.' : 'Start tutti-node with --allow-listen on those that may.';
+        setText(empty, nodes.length > 0 ? '' : `No laptop allows listening. ${advice}`);
         scale.hidden = !heard || chosen.size === 0;
         if (heard) setText(ends[0], `${signed(heard.top_db - heard.range_db, 0)} dB`);
         if (heard) setText(ends[1], `${signed(heard.top_db, 0)} dB`);

@@ -6,8 +6,9 @@ import { nodePath } from '../room/api';
 import { chime } from '../room/calibrating';
 import type { RoomNode } from '../room/events';
 import { healthOf } from '../room/health';
-import { nameOf } from '../room/room';
+import { nameOf, traitsOf } from '../room/room';
 import { length, signed } from '../ui/words';
+import { invitations } from './invitations';
 
 function nodeRow(app: App, id: string): Row<RoomNode> {
     const name = h('span.name');
@@ -22,7 +23,7 @@ function nodeRow(app: App, id: string): Row<RoomNode> {
             const level = node.level_db !== 0 && `${signed(node.level_db, 0)} dB`;
             const doubt = node.position_error_m !== null && `±${length(node.position_error_m)}`;
             setText(name, nameOf(node));
-            setText(health, [word, level, doubt].filter(Boolean).join(' · '));
+            setText(health, [word, ...traitsOf(node), level, doubt].filter(Boolean).join(' · '));
             setAttributes(health, { 'data-tone': tone });
             setAttributes(title, { 'aria-pressed': app.room.selectedNode === id });
             setAttributes(sound, { 'aria-label': `Chime ${nameOf(node)}` });
@@ -40,14 +41,14 @@ export const nodesPanel: Panel = {
         const search = h('input', { type: 'search', placeholder: 'Find by name or state', ariaLabel: 'Find a laptop' });
         const list = h('ul.nodes');
         const empty = h('p.hint');
-        const element = h('div', {}, h('section', {}, search, list, empty));
+        const element = h('div', {}, invitations(app), h('section', {}, search, list, empty));
         const show = rows<RoomNode>(list, node => node.id, node => nodeRow(app, node.id));
         const update = () => {
             if (element.hidden) return;
             const wanted = search.value.trim().toLowerCase();
             const found = app.room
                 .sortedNodes()
-                .filter(node => `${node.id} ${nameOf(node)} ${healthOf(node).word}`.toLowerCase().includes(wanted));
+                .filter(node => [node.id, nameOf(node), healthOf(node).word, ...traitsOf(node)].join(' ').toLowerCase().includes(wanted));
             setText(empty, found.length > 0 ? '' : wanted ? 'No laptop matches.' : 'No laptop has joined yet.');
             show(found);
         };

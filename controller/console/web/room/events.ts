@@ -11,6 +11,7 @@ export interface Events {
     amplitudes: { nodes: Record<string, number>; positions_m: Record<string, Position> };
     sounds: { sounds: LibrarySound[] };
     audience: Audience;
+    invitations: { invitations: Invitation[] };
     cue: { node: string; label: string };
     heard: Heard;
     reply: { id: number; status: number; body: unknown };
@@ -52,6 +53,9 @@ export interface RoomNode {
     position_error_m: number | null;
     level_db: number;
     muted: boolean;
+    /** For a browser, the one that it came in by. */
+    invitation: string | null;
+    microphone?: boolean;
     device?: string;
     xruns?: number;
     dropouts?: number;
@@ -105,5 +109,19 @@ export interface Audience {
     open: boolean;
     url: string | null;
     qr: string[] | null;
+    warning: string | null;
     cues: Cue[];
+}
+
+export interface Invitation {
+    id: string;
+    note: string;
+    left_s: number;
+    devices: number;
+    guests: string[];
+    /** The rest is null unless this console made it, and it has not expired. */
+    url: string | null;
+    qr: string[] | null;
+    own_certificate: boolean | null;
+    warning: string | null;
 }

@@ -1,8 +1,8 @@
 import { byName } from '../ui/words';
 import type { Api } from './api';
-import type { Events, Hello, Position, RoomNode, RoomState, Source } from './events';
+import type { Events, Hello, Invitation, Position, RoomNode, RoomState, Source } from './events';
 
-export type Topic = 'link' | 'room' | 'nodes' | 'sources' | 'amplitudes' | 'selection';
+export type Topic = 'link' | 'room' | 'nodes' | 'sources' | 'amplitudes' | 'invitations' | 'selection';
 
 /** The page's copy of the room. Watchers are told once a frame, however many events came. */
 export class Room {
@@ -16,6 +16,8 @@ export class Room {
     amplitudes = new Map<string, number>();
     /** Where each source is now, by its number. */
     positions: Record<string, Position> = {};
+    /** Oldest first. */
+    invitations: Invitation[] = [];
     selectedNode?: string;
     selectedSource?: number;
 
@@ -42,6 +44,7 @@ export class Room {
         follow('node_gone', 'nodes', ({ id }) => this.nodes.delete(id));
         follow('source', 'sources', source => this.sources.set(source.source, source));
         follow('source_gone', 'sources', ({ source }) => this.sources.delete(source));
+        follow('invitations', 'invitations', ({ invitations }) => (this.invitations = invitations));
         follow('amplitudes', 'amplitudes', event => {
             this.amplitudes = new Map(Object.entries(event.nodes));
             this.positions = event.positions_m;
@@ -84,6 +87,11 @@ export class Room {
             if (topics.some(topic => stale.has(topic))) watcher();
         }
     }
+}
+
+/** What sets it apart from a laptop with tutti-node and a microphone. */
+export function traitsOf(node: RoomNode): string[] {
+    return [...(node.invitation ? ['Browser'] : []), ...(node.microphone === false ? ['No microphone'] : [])];
 }
 
 export function nameOf(node: RoomNode): string {

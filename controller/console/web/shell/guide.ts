@@ -25,7 +25,7 @@ function setUp(app: App): Step | undefined {
     }
     if (online === 0 || (online === 1 && !state?.has_layout)) {
         const title = online === 0 ? 'Waiting for laptops' : 'One laptop is here. It takes two or more.';
-        return { name: 'join', number: 1, title, text: 'Each one shows here as soon as its tutti-node runs.' };
+        return { name: 'join', number: 1, title, text: 'Each one shows here as soon as its tutti-node runs, or its browser has joined.' };
     }
     if (!state?.has_layout) {
         return {

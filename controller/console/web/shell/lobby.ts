@@ -4,14 +4,34 @@ import { icon, icons } from 'common/web/page/icons';
 import { notify } from 'common/web/page/notices';
 import type { App } from '../app';
 import type { RoomNode } from '../room/events';
+import { codeOf, hurdles, newestWithLink, phoneIcon, seatsAndTime } from '../room/inviting';
 import { nameOf } from '../room/room';
 
+/** A button, and then the code that it made. */
+function forPhones({ api, room }: App): HTMLElement[] {
+    const invite = button('Invite phones', () => api.call('POST', '/invitations'), { icon: phoneIcon });
+    const code = h('div.invitation.stack');
+    const state = h('p');
+    let drawn: string | undefined;
+    room.watch(['invitations', 'room'], () => {
+        const invitation = room.state?.has_layout === false ? newestWithLink(room) : undefined;
+        invite.hidden = Boolean(invitation);
+        if (invitation) setText(state, seatsAndTime(invitation));
+        if (invitation?.id === drawn) return;
+        drawn = invitation?.id;
+        code.replaceChildren();
+        if (invitation) code.append(...codeOf(invitation), h('p.address', {}, invitation.url), state, ...hurdles(invitation));
+    });
+    return [invite, code];
+}
+
 /** Stands in for the map until there is one: who has joined, and how others can. */
-export function lobby({ room }: App): HTMLElement {
+export function lobby(app: App): HTMLElement {
+    const { room } = app;
     const list = h('ul');
-    const show = rows<RoomNode>(list, node => node.id, () => {
+    const show = rows<RoomNode>(list, node => node.id, ({ invitation }) => {
         const name = h('span.name');
-        return { element: h('li', {}, icon(icons.laptop), name), update: node => setText(name, nameOf(node)) };
+        return { element: h('li', {}, icon(invitation ? phoneIcon : icons.laptop), name), update: node => setText(name, nameOf(node)) };
     });
     const command = h('code');
     const copy = button('Copy', async () => {
@@ -19,12 +39,13 @@ export function lobby({ room }: App): HTMLElement {
         notify('Copied.');
     });
     copy.hidden = !window.isSecureContext;
-    const invitation = h('div.stack', {}, h('p.hint', {}, 'To let a laptop in, run this on it once:'), h('div.row', {}, command, copy));
-    const element = h('div.lobby', { hidden: true, tabIndex: 0, role: 'group', ariaLabel: 'Who has joined' }, list, invitation);
+    const forLaptops = h('div.stack', {}, h('p.hint', {}, 'To let a laptop in, run this on it once:'), h('div.row', {}, command, copy));
+    const element = h('div.lobby', { hidden: true, tabIndex: 0, role: 'group', ariaLabel: 'Who has joined' }, list, forLaptops);
+    element.append(...forPhones(app));
     room.watch(['room', 'nodes'], () => {
         element.hidden = room.state?.has_layout !== false;
         if (element.hidden) return;
-        invitation.hidden = !room.hello?.join_command;
+        forLaptops.hidden = !room.hello?.join_command;
         setText(command, room.hello?.join_command ?? '');
         show(room.sortedNodes());
     });

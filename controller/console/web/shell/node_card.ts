@@ -6,6 +6,7 @@ import { nodePath } from '../room/api';
 import { chime } from '../room/calibrating';
 import type { RoomNode } from '../room/events';
 import { healthOf } from '../room/health';
+import { traitsOf } from '../room/room';
 import { counted, length, signed } from '../ui/words';
 
 function facts(node: RoomNode): string {
@@ -58,7 +59,7 @@ export function nodeCard(app: App): HTMLElement {
         health.dataset.tone = tone;
         setText(health, word);
         setText(details, facts(node));
-        setText(device, node.device ?? '');
+        setText(device, [...traitsOf(node), node.device].filter(Boolean).join(' · '));
         setText(advice, words ?? '');
         element.classList.toggle('right', (node.position_m?.[0] ?? 0) < map.view.centre.x); // clear of the node itself
         level.show(node.level_db);

@@ -11,5 +11,13 @@ export function length(metres: number): string {
     return metres >= 0.01 ? `${Math.round(100 * metres)} cm` : `${Math.max(1, Math.round(1000 * metres))} mm`;
 }
 
+export function timeLeft(seconds: number): string {
+    const minutes = Math.round(seconds / 60);
+    if (seconds < 60) return `${Math.ceil(seconds)} s`;
+    if (minutes < 60) return `${minutes} min`;
+    if (minutes < 24 * 60) return `${Math.floor(minutes / 60)} h${minutes % 60 > 0 ? ` ${minutes % 60} min` : ''}`;
+    return minutes < 48 * 60 ? `${Math.round(minutes / 60)} h` : counted(Math.round(minutes / (24 * 60)), 'day');
+}
+
 /** As people sort: desk2 before desk10. */
 export const byName = new Intl.Collator(undefined, { numeric: true }).compare;

@@ -1,0 +1,45 @@
+import { h, setText } from 'common/web/page/dom';
+import { dialog } from '../ui/dialog';
+import { linkWarning, qrCode } from '../ui/qr_code';
+import { counted, timeLeft } from '../ui/words';
+import type { Invitation } from './events';
+import type { Room } from './room';
+
+export const phoneIcon = 'M7 3h10v18h-10zM11 17.5h2';
+
+export function seatsAndTime({ guests, devices, left_s }: Invitation): string {
+    return `${guests.length} of ${counted(devices, 'seat')} · ${left_s > 0 ? `${timeLeft(left_s)} left` : 'expired'}`;
+}
+
+/** The newest one whose link this console knows. */
+export function newestWithLink(room: Room): Invitation | undefined {
+    return room.invitations.filter(({ url }) => url).pop();
+}
+
+export function codeOf({ qr }: Invitation): SVGElement[] {
+    return qr ? [qrCode(qr, 'QR code of the invitation')] : [];
+}
+
+/** What stands between the code and the room. */
+export function hurdles({ own_certificate, warning }: Invitation): HTMLElement[] {
+    const certificate = 'The browser will warn of the certificate. Choose Advanced, then Proceed or Accept the risk.';
+    return [...(own_certificate ? [h('p.hint', {}, certificate)] : []), ...linkWarning(warning)];
+}
+
+/** Returns a function that fills the screen with an invitation's code, for as long as that lets anyone in. */
+export function projector(room: Room): (invitation: Invitation) => void {
+    const state = h('p.seats');
+    let shown: { id: string; close(): void } | undefined;
+    room.watch(['invitations'], () => {
+        const invitation = room.invitations.find(({ id }) => id === shown?.id);
+        if (invitation?.url) setText(state, seatsAndTime(invitation));
+        else shown?.close();
+    });
+    return invitation => {
+        setText(state, seatsAndTime(invitation));
+        void dialog<void>('Scan this to be a speaker', close => {
+            shown = { id: invitation.id, close };
+            return [h('div.invitation.stack', {}, ...codeOf(invitation), h('p.address', {}, invitation.url), state, ...hurdles(invitation))];
+        }).then(() => (shown = undefined));
+    };
+}

@@ -110,6 +110,39 @@ describe('A console with a relay of its own', () => {
         }
     });
 
+    test('invites phones, shows the code large, and follows what the command line makes and revokes', async () => {
+        const invite = async <Result>(...words: string[]) => tutti<Result>(await crowd.greeting, 'invite', ...words);
+        const listed = async () => (await invite<{ invitations: { id: string; devices: number; left_s: number }[] }>('list')).invitations;
+        const page = await open(await browsing, await link(), desktop, faults);
+        await page.getByRole('tab', { name: 'Laptops' }).click();
+        await page.getByLabel('Open for').selectOption('15 minutes');
+        await page.getByLabel('Devices').fill('12');
+        await buttonOf(page, 'Invite').click();
+        await page.getByText('0 of 12 seats · 15 min left').waitFor();
+        const [made] = await listed();
+        assert.ok(made?.devices === 12 && Math.abs(made.left_s - 900) < 60);
+
+        await invite('--note', markup, '--devices', '1');
+        await page.reload();
+        await page.getByRole('tab', { name: 'Laptops' }).click();
+        const panel = page.getByRole('tabpanel');
+        await panel.getByText(`${markup} · Made elsewhere`).waitFor();
+        assert.ok((await panel.getByRole('link').innerText()).startsWith(`https://${(await crowd.greeting).relay}/#`));
+        await panel.getByText('Only this machine can open').waitFor();
+        assert.deepEqual(await violations(page), []);
+
+        await buttonOf(panel, 'Show it large').click();
+        const large = page.getByRole('dialog').getByRole('img', { name: 'QR code of the invitation' });
+        assert.ok(((await large.boundingBox())?.height ?? 0) > 400);
+        assert.deepEqual(await violations(page), []);
+        await invite('revoke', made.id);
+        await large.waitFor({ state: 'detached' });
+
+        await buttonOf(panel, 'Revoke').click();
+        await eventually(async () => assert.deepEqual(await listed(), []));
+        await page.close();
+    });
+
     test('orients the room by where two chimes were heard', async () => {
         const places = async () => (await tutti<{ nodes: NodeRow[] }>(await crowd.greeting, 'nodes')).nodes;
         const before = await places();

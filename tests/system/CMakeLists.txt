@@ -7,6 +7,7 @@ tutti_test(resync_system_test SOURCES resync_test.cpp LINKS tutti_test_room tutt
 tutti_test(laptop_system_test SOURCES laptop_test.cpp LINKS tutti_test_room)
 tutti_test(itm_system_test SOURCES itm_test.cpp LINKS tutti_test_room tutti_itm_published)
 tutti_test(admin_system_test SOURCES service_test.cpp setup_test.cpp LINKS tutti_test_room)
+tutti_test(invite_system_test SOURCES invite_test.cpp LINKS tutti_test_room tutti_events tutti_invite)
 
 tutti_library(tutti_test_room SOURCES test_room.cpp LINKS tutti_audio tutti_client tutti_local_room tutti_sync_meter)
 target_compile_definitions(tutti_test_room PRIVATE TUTTI_PROGRAMS="${PROJECT_BINARY_DIR}/bin")

@@ -3,7 +3,10 @@
 
 #include "common/web/http.h"
 #include "controller/console/audience/cue_limiter.h"
+#include "controller/console/console.h"
 #include "controller/console/server/link.h"
+#include "tests/controller/stage/followed_room.h"
+#include "tests/controller/stage/loopback.h"
 #include "tests/support/errors.h"
 
 namespace tutti {
@@ -67,6 +70,77 @@ TEST(Http, TakesOnlyItsOwnNamesAndItsOwnPages) {
     for (const char* page : {"null", "http://lab:2", "http://lab", "http://lab:1.example"}) {
         EXPECT_THAT(origin(page), StartsWith("wrong_origin")) << page;
     }
+}
+
+/// A console in virtual time. The relay presses the cues, as it does for a guest's page.
+class GuestsCues : public testing::Test {
+protected:
+    void set_audience(const std::string& body) {
+        const std::string link = console.link();
+        const Loopback socket(link);
+        socket.send(fmt::format("PATCH /api/v1/audience{} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {}\r\n\r\n{}",
+                                link.substr(link.find('?')), body.size(), body));
+        std::string answer;
+        for (int turn = 0; turn < 500 && answer.empty(); ++turn) {
+            room.time.run_for(20ms);
+            answer = socket.receive(4096, MSG_DONTWAIT);
+        }
+        EXPECT_THAT(answer, StartsWith("HTTP/1.1 200"));
+        room.time.run_for(100ms);
+    }
+
+    /// The answer, a second later.
+    v1::Message press(const std::string& node) {
+        v1::PressCue pressed;
+        pressed.set_node(node);
+        pressed.set_label("Ding");
+        pressed.set_sender("192.0.2.7");
+        const auto answer = std::make_shared<v1::Message>();
+        room.relay().guests().press(pressed, [answer](const v1::Message& reply) { *answer = reply; });
+        room.time.run_for(1s);
+        return *answer;
+    }
+
+    std::vector<std::string> offered() { return room.relay().guests().cues(); }
+
+    static constexpr const char* kOpen = R"({"open": true, "cues": [{"label": "Ding", "sound": "chime"},
+        {"label": "Off", "sound": "chime", "enabled": false}]})";
+
+    FollowedRoom room;
+    ScratchFolder sounds;
+    Console console{room.loop,
+                    room.spare.network,
+                    room.hello(v1::ROLE_OPERATOR),
+                    {.listen = {"127.0.0.1", 0}, .audience = {"127.0.0.1", 0}, .sounds = sounds.path()}};
+};
+
+TEST_F(GuestsCues, AreOfferedWhileTheAudienceIsOpenAlsoToARelayThatCameBack) {
+    room.time.run_for(1s);
+    EXPECT_THAT(offered(), ElementsAre());
+    set_audience(kOpen);
+    EXPECT_THAT(offered(), ElementsAre("Ding"));
+    set_audience(R"({"cues": [{"label": "Dong", "sound": "chime"}]})");
+    EXPECT_THAT(offered(), ElementsAre("Dong"));
+    room.stop_relay();
+    room.start_relay();
+    room.time.run_for(2s);
+    EXPECT_THAT(offered(), ElementsAre("Dong"));
+    set_audience(R"({"open": false})");
+    EXPECT_THAT(offered(), ElementsAre());
+}
+
+TEST_F(GuestsCues, SoundUnderTheLimitsOfTheAudiencesPage) {
+    room.time.run_for(1s);
+    set_audience(kOpen);
+    EXPECT_EQ(press("a").cue_answer().ShortDebugString(), "sounded: true wait_s: 10");
+    EXPECT_EQ(room.table().sources().at(0).name(), "Ding");
+    EXPECT_THAT(press("a").cue_answer().ShortDebugString(), testing::AnyOf("wait_s: 9", "wait_s: 10"));
+    EXPECT_EQ(press("nobody").failure().code(), "no_node");
+    EXPECT_TRUE(press("b").cue_answer().sounded());
+    EXPECT_TRUE(press("c").cue_answer().sounded());
+    const v1::CueAnswer fourth_of_one_address = press("d").cue_answer();
+    EXPECT_FALSE(fourth_of_one_address.sounded());
+    EXPECT_NEAR(fourth_of_one_address.wait_s(), 5, 1);
 }
 
 TEST(Listener, APortAloneStaysOnLoopback) {

@@ -122,6 +122,10 @@ TEST_F(ServedRoom, PlaysAndEditsWhatIsAskedRefusesTheRestAndFadesOutAtItsEnd) {
     }
     EXPECT_EQ(api("PATCH", "/sources/7", "{}").refusal(), "404 no_source");
     EXPECT_EQ(api("POST", "/nodes/n9/chime").refusal(), "404 no_node");
+    EXPECT_EQ(api("DELETE", "/invitations/invite-0").refusal(), "404 no_invitation");
+    for (const char* body : {R"({"valid_s": 0})", R"({"devices": 1.5})", R"({"host": "a/b"})", R"({"for": 60})"}) {
+        EXPECT_EQ(api("POST", "/invitations", body).status, 400) << body;
+    }
     EXPECT_EQ(api("POST", "/sources", R"({"say": ""})").status, 400);
     EXPECT_EQ(api("PATCH", "/sources/2", R"({"at": "right", "gain_db": -6.02, "name": "hum"})").json()["name"], "hum");
     EXPECT_TRUE(room.comes_to("n1", 250, 0.25));
@@ -140,6 +144,7 @@ TEST_F(ServedRoom, TheAudienceCanSoundTheChosenCuesAndNothingElse) {
         {"label": "Hum", "sound": "a.wav"}, {"label": "Off", "say": "off", "enabled": false}]})")
                                   .json()
                                   .at("url");
+    EXPECT_THAT(api("GET", "/audience").json()["warning"], HasSubstr("Only this machine"));
     const std::string key = seats.substr(seats.rfind('/'));
     const auto press = [&](const std::string& body) { return http(seats, "POST " + key + "/cue", body); };
 

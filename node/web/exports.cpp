@@ -103,8 +103,8 @@ TUTTI_EXPORT(streamInUse) bool stream_in_use() {
     return worklet.in_use();
 }
 
-TUTTI_EXPORT(sight) void sight(double frame, double time_ms, bool from_driver) {
-    worklet.sight(Sighting{frame, {.time = HostTime(from_seconds(time_ms / 1000)), .from_driver = from_driver}});
+TUTTI_EXPORT(sight) void sight(double context_s, double time_ms, bool from_driver) {
+    worklet.sight({context_s, {.time = HostTime(from_seconds(time_ms / 1000)), .from_driver = from_driver}});
 }
 
 TUTTI_EXPORT(socketOpened) void socket_opened(std::uint32_t socket) {
@@ -141,8 +141,8 @@ TUTTI_EXPORT(workletStack) char* worklet_stack_top() {
     return worklet_stack.data() + worklet_stack.size();
 }
 
-TUTTI_EXPORT(render) void render(double frame) {
-    worklet.render(frame, quanta.front(), quanta.back());
+TUTTI_EXPORT(render) void render(double context_s) {
+    worklet.render(context_s, quanta.front(), quanta.back());
 }
 
 }  // namespace tutti

@@ -13,9 +13,9 @@ struct WorkletStream {
     double round_trip_s = 0;
 };
 
-/// When a frame of the context was at the converter. A worklet has no clock, so the page's thread tells it.
+/// When a moment of the context's own time was at the converter. A worklet has no clock, so the page's thread tells it.
 struct Sighting {
-    double frame = 0;
+    double context_s = 0;
     Stamp stamp;
 };
 
@@ -27,23 +27,23 @@ public:
     [[nodiscard]] std::unique_ptr<Device> open(WorkletStream stream);
     [[nodiscard]] bool in_use() const { return route_.load() != nullptr; }
     /// A stream's first sighting comes before it is opened.
-    void sight(const Sighting& sighting) { sighting_.write(sighting); }
+    void sight(const Sighting& sighting);
 
-    /// The worklet's thread. `frame` is the context's, of the first sample of both. It never locks or allocates.
-    void render(double frame, std::span<const float> in, std::span<float> out) noexcept;
+    /// The worklet's thread. `context_s` is the time of the first sample of both. It never locks or allocates.
+    void render(double context_s, std::span<const float> in, std::span<float> out) noexcept;
 
 private:
     class Opened;
     struct Route {
         Player* player = nullptr;
         Recorder* recorder = nullptr;
-        double period_s = 0;
         Duration round_trip{};
     };
 
     std::atomic<const Route*> route_ = nullptr;
     std::atomic<bool> rendering_ = false;
     Latest<Sighting> sighting_;
+    std::vector<Sighting> recent_;  ///< The page's thread.
 };
 
 }  // namespace tutti

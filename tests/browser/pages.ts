@@ -1,17 +1,23 @@
 import { existsSync } from 'node:fs';
 
 import axe from 'axe-core';
-import { type Browser, type BrowserContextOptions, chromium, type Locator, type Page } from 'playwright-core';
+import { type Browser, type BrowserContextOptions, chromium, type LaunchOptions, type Locator, type Page } from 'playwright-core';
 
 export const desktop: BrowserContextOptions = { viewport: { width: 1280, height: 800 } };
 export const phone: BrowserContextOptions = { viewport: { width: 390, height: 844 }, deviceScaleFactor: 2, isMobile: true, hasTouch: true };
 
-export function startBrowser(): Promise<Browser> {
-    const onPath = (process.env.PATH ?? '').split(':').map(folder => `${folder}/chromium`);
-    const executablePath = process.env.CHROMIUM ?? onPath.find(path => existsSync(path));
-    if (!executablePath) throw new Error('There is no chromium on the PATH. Install it, or set CHROMIUM.');
+/** The one that `variable` names, or else the first of these on the PATH. */
+export function programOnPath(variable: string, ...names: string[]): string {
+    const onPath = (process.env.PATH ?? '').split(':').flatMap(folder => names.map(name => `${folder}/${name}`));
+    const found = process.env[variable] ?? onPath.find(path => existsSync(path));
+    if (!found) throw new Error(`There is no ${names.join(' or ')} on the PATH. Install it, or set ${variable}.`);
+    return found;
+}
+
+export function startBrowser(options: LaunchOptions = {}): Promise<Browser> {
+    const executablePath = programOnPath('CHROMIUM', 'chromium');
     const args = ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
-    return chromium.launch({ executablePath, args });
+    return chromium.launch({ ...options, executablePath, args: [...args, ...(options.args ?? [])] });
 }
 
 /** A script's error, a breach of the content security policy and a request to another server all go into `faults`. */

@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 
 export const build = process.env.TUTTI_BUILD ?? '';
 const tuttiPath = `${build}/bin/tutti`;
-const standPath = `${build}/tests/browser/browser_stand`;
+export const standPath = `${build}/tests/browser/browser_stand`;
 const onLoopback = ['--listen', '127.0.0.1:0', '--audience', '127.0.0.1:0'];
 
 export interface Access {
@@ -83,13 +83,18 @@ export async function heard(air: string, seconds = 0.3): Promise<[string, number
 
 /** One second of a sine, as a WAV file. */
 export function toneFile(hz: number): Buffer {
+    return soundFile(1, timeS => Math.sin(2 * Math.PI * hz * timeS));
+}
+
+/** `wave` runs from -1 to 1, and is stored at half of full scale. */
+export function soundFile(seconds: number, wave: (timeS: number) => number): Buffer {
     const rateHz = 48_000;
-    const file = Buffer.alloc(44 + 2 * rateHz);
+    const file = Buffer.alloc(44 + 2 * rateHz * seconds);
     file.write('RIFF....WAVEfmt ....................data');
-    const fields = { 4: file.length - 8, 16: 16, 20: 0x10001, 24: rateHz, 28: 2 * rateHz, 32: 0x100002, 40: 2 * rateHz };
+    const fields = { 4: file.length - 8, 16: 16, 20: 0x10001, 24: rateHz, 28: 2 * rateHz, 32: 0x100002, 40: file.length - 44 };
     for (const [offset, value] of Object.entries(fields)) file.writeUInt32LE(value, Number(offset));
-    for (let frame = 0; frame < rateHz; ++frame) {
-        file.writeInt16LE(Math.round(16_000 * Math.sin((2 * Math.PI * hz * frame) / rateHz)), 44 + 2 * frame);
+    for (let frame = 0; frame < rateHz * seconds; ++frame) {
+        file.writeInt16LE(Math.round(16_000 * wave(frame / rateHz)), 44 + 2 * frame);
     }
     return file;
 }

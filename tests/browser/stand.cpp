@@ -1,6 +1,7 @@
 // What the browser tests need from outside the browser.
 //
 //   browser_stand heard AIR SECONDS   prints the RMS of what each simulated speaker emitted in the last SECONDS.
+//   browser_stand sync AIR SECONDS    prints how far out of step they were in that time.
 //   browser_stand crowd N             runs a relay with N placed nodes that speak the protocol and have no card. It
 //                                     prints how to reach the relay, and then the Unix time in milliseconds at which
 //                                     a node gets a Ramp after a pause.
@@ -9,6 +10,7 @@
 #include <numeric>
 
 #include "common/air/emission.h"
+#include "common/air/sync_meter.h"
 #include "common/cli/program.h"
 #include "common/net/real_loop.h"
 #include "common/net/tls.h"
@@ -31,6 +33,13 @@ void print_heard(const std::string& air, double duration_s) {
         levels[emission.ring().name()] = std::sqrt(energy / static_cast<double>(samples.size()));
     }
     std::cout << levels << "\n";
+}
+
+void print_sync(const std::string& air, double duration_s) {
+    const double until_s = air_now_s() - 0.4;  // the meter looks a little way ahead
+    const air::Sync sync = air::measure_sync(air, until_s - duration_s, until_s);
+    std::cout << Json{{"worst_s", sync.worst_s.value_or(1)}, {"windows", sync.windows}, {"misses", sync.misses}}
+              << "\n";
 }
 
 class StandIn {
@@ -113,10 +122,12 @@ int main(int argc, char** argv) {
         const std::vector<std::string> words(argv + 1, argv + argc);
         if (words.size() == 3 && words[0] == "heard") {
             tutti::print_heard(words[1], std::stod(words[2]));
+        } else if (words.size() == 3 && words[0] == "sync") {
+            tutti::print_sync(words[1], std::stod(words[2]));
         } else if (words.size() == 2 && words[0] == "crowd") {
             tutti::run_crowd(std::stoi(words[1]));
         } else {
-            throw tutti::Error(tutti::kUsage, "Give `heard AIR SECONDS` or `crowd N`.");
+            throw tutti::Error(tutti::kUsage, "Give `heard AIR SECONDS`, `sync AIR SECONDS` or `crowd N`.");
         }
     });
 }

@@ -11,14 +11,14 @@ export interface Exports {
     beginStream(rateHz: number, roundTripS: number, microphone: boolean, opus: boolean): void;
     endStream(): void;
     streamInUse(): number;
-    sight(frame: number, timeMs: number, fromDriver: boolean): void;
+    sight(contextS: number, timeMs: number, fromDriver: boolean): void;
     socketOpened(socket: number): void;
     socketReceived(socket: number): void;
     socketClosed(socket: number): void;
     decoded(source: number, index: number): void;
     quanta(): number;
     workletStack(): number;
-    render(frame: number): void;
+    render(contextS: number): void;
 }
 
 /** As in page.h. */

@@ -1,6 +1,6 @@
-/** When a frame of the context was at the converter, by `performance.now()`. */
+/** When a moment of the context's own time was at the converter, by `performance.now()`. */
 export interface Sighting {
-    frame: number;
+    contextS: number;
     timeMs: number;
     fromDriver: boolean;
 }
@@ -24,13 +24,13 @@ function stampsAreTheDrivers(context: AudioContext): boolean {
  * Returns what makes a sighting, for when the worklet has just told of a callback. Without the driver's stamps that news
  * is all there is. It can only be late, which the node's clock fit knows how to use.
  */
-export function sighter(context: AudioContext): (callbackFrame: number) => Sighting {
+export function sighter(context: AudioContext): (callbackS: number) => Sighting {
     if (stampsAreTheDrivers(context)) {
         return () => {
             const { contextTime = 0, performanceTime = 0 } = context.getOutputTimestamp();
-            return { frame: contextTime * context.sampleRate, timeMs: performanceTime, fromDriver: true };
+            return { contextS: contextTime, timeMs: performanceTime, fromDriver: true };
         };
     }
     const latencyMs = 1000 * (context.outputLatency || context.baseLatency || 0);
-    return frame => ({ frame, timeMs: performance.now() + latencyMs, fromDriver: false });
+    return contextS => ({ contextS, timeMs: performance.now() + latencyMs, fromDriver: false });
 }

@@ -28,7 +28,8 @@ export class Stream {
     async start(): Promise<void> {
         const { context, microphone, node } = this;
         // Safari otherwise takes a page for one of sound effects, which the silent switch mutes.
-        if ('audioSession' in navigator) Object.assign(navigator.audioSession as object, { type: microphone ? 'play-and-record' : 'playback' });
+        const type = microphone ? 'play-and-record' : 'playback';
+        if ('audioSession' in navigator) Object.assign(navigator.audioSession as object, { type });
         await Promise.race([context.resume(), sleep(patienceMs / 2)]);
         if (context.state !== 'running') throw new NotAllowedToSound();
         await context.audioWorklet.addModule('/worklet.js');
@@ -69,8 +70,8 @@ export class Stream {
     private warmUp(worklet: AudioWorkletNode): Promise<void> {
         return new Promise((resolve, reject) => {
             let first: number | undefined;
-            worklet.port.onmessage = ({ data: frame }: MessageEvent<number>) => {
-                if (frame - (first ??= frame) > warmUpS * this.context.sampleRate) resolve();
+            worklet.port.onmessage = ({ data: callbackS }: MessageEvent<number>) => {
+                if (callbackS - (first ??= callbackS) > warmUpS) resolve();
             };
             setTimeout(() => reject(new Error('The sound does not start on this device.')), patienceMs);
         });
@@ -82,10 +83,10 @@ export class Stream {
         const wallAheadMs = () => Date.now() - performance.now();
         const atStartMs = wallAheadMs();
         return new Promise((resolve, reject) => {
-            worklet.port.onmessage = ({ data: callbackFrame }: MessageEvent<number>) => {
-                const { frame, timeMs, fromDriver } = sight(callbackFrame);
-                this.node.calls.sight(frame, timeMs, fromDriver);
-                resolve((timeMs - performance.now()) / 1000 + (callbackFrame - frame) / this.context.sampleRate);
+            worklet.port.onmessage = ({ data: callbackS }: MessageEvent<number>) => {
+                const { contextS, timeMs, fromDriver } = sight(callbackS);
+                this.node.calls.sight(contextS, timeMs, fromDriver);
+                resolve((timeMs - performance.now()) / 1000 + callbackS - contextS);
                 if (Math.abs(wallAheadMs() - atStartMs) > 2000) this.end(); // the device has slept
             };
             setTimeout(() => reject(new Error('The sound has stopped on this device.')), patienceMs);

@@ -9,7 +9,12 @@ export function randomHex(bytes: number): string {
 /** Such as `Firefox 140 on Android`, for the operator's list of nodes. */
 export function browserName(): string {
     const agent = navigator.userAgent;
-    const marks = { Firefox: /(?:Firefox|FxiOS)\/(\d+)/, Edge: /Edg\w*\/(\d+)/, Chrome: /(?:Chrome|CriOS)\/(\d+)/, Safari: /Version\/(\d+)/ };
+    const marks = {
+        Firefox: /(?:Firefox|FxiOS)\/(\d+)/,
+        Edge: /Edg\w*\/(\d+)/,
+        Chrome: /(?:Chrome|CriOS)\/(\d+)/,
+        Safari: /Version\/(\d+)/,
+    };
     const [name, mark] = Object.entries(marks).find(([, pattern]) => pattern.test(agent)) ?? [];
     const system = ['Android', 'iPhone', 'iPad', 'Windows', 'Mac', 'CrOS', 'Linux'].find(word => agent.includes(word));
     return (mark ? `${name} ${mark.exec(agent)?.[1]}` : 'A browser') + (system ? ` on ${system}` : '');

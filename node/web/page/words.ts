@@ -26,11 +26,12 @@ export function statusOf(seat: Seat, presence: Presence): string {
 
 export function microphoneOf(presence: Presence): string {
     if (presence.phase === 'out') {
-        return 'The microphone only finds this device’s place, from beeps. It records for seconds at a time, and this page shows when. Nobody can listen in.';
+        return 'The microphone finds this device’s place, from beeps. It records only to measure the room, and this page shows when.';
     }
     if (presence.phase !== 'sounding') return '';
     const track = presence.stream?.microphone;
     if (!track) return 'No microphone. The others find this device by its beeps.';
     const processing = processingOf(track);
-    return 'The microphone is used only while this page says “Recording”.' + (processing && ` This browser keeps its ${processing} on, which may hide beeps.`);
+    const doubt = processing && ` This browser keeps its ${processing} on, which may hide beeps.`;
+    return `The microphone is used only while this page says “Recording”.${doubt}`;
 }

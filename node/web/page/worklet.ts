@@ -1,6 +1,7 @@
 import { type Exports, importsOf, type Parts } from './module';
 
 declare const currentFrame: number;
+declare const sampleRate: number;
 declare function registerProcessor(name: string, processor: unknown): void;
 declare class AudioWorkletProcessor {
     readonly port: MessagePort;
@@ -32,7 +33,7 @@ class NodeProcessor extends AudioWorkletProcessor {
         const microphone = inputs[0]?.[0];
         if (microphone) this.heard.set(microphone);
         else this.heard.fill(0);
-        this.node.render(currentFrame);
+        this.node.render(currentFrame / sampleRate);
         this.played[0] ||= neverZero;
         outputs[0]?.[0]?.set(this.played);
         return true;
@@ -42,7 +43,7 @@ class NodeProcessor extends AudioWorkletProcessor {
     private tellOfCallback(): void {
         const nowMs = Date.now();
         if (Math.abs(nowMs - this.renderedMs) >= 2 && Math.abs(nowMs - this.toldMs) >= 8) {
-            this.port.postMessage(currentFrame);
+            this.port.postMessage(currentFrame / sampleRate);
             this.toldMs = nowMs;
         }
         this.renderedMs = nowMs;

@@ -19,10 +19,19 @@ constexpr unsigned kMostDropouts = 2;
 
 class Examination {
 public:
-    Examination(const std::string& id, const std::string& name, const v1::NodeStatus& status)
-        : id_(id), name_(name), status_(status) {
+    Examination(const std::string& id, const std::string& name, const v1::NodeStatus& status, Platform platform)
+        : id_(id), name_(name), status_(status), platform_(platform) {
         speaker(status.system().output());
-        microphone(status.system().input(), status.microphone());
+        if (status.system().no_microphone()) {
+            add(kNote, "no_microphone", "has no microphone",
+                "It plays like any other. The nodes that hear it place it.");
+        } else {
+            microphone(status.system().input(), status.microphone());
+        }
+        if (status.system().no_opus()) {
+            add(kNote, "no_opus", "cannot decode Opus, so it is silent in sources played with --codec opus",
+                "Play without --codec opus, or open the invitation in a newer browser.");
+        }
         smoothness();
     }
 
@@ -33,11 +42,17 @@ private:
         findings.push_back({severity, code, id_, name_ + " " + seen + ".", advice});
     }
 
+    [[nodiscard]] const char* advise(const char* native, const char* browser) const {
+        return platform_ == Platform::kBrowser ? browser : native;
+    }
+
     void speaker(const System::Path& output) {
         if (output.muted()) {
             add(kProblem, "speaker_muted", "has its speaker muted", "Unmute it in the laptop's sound settings.");
         }
-        const char* const choose = "Choose the built-in speaker in the laptop's sound settings, or with --device.";
+        const char* const choose =
+            advise("Choose the built-in speaker in the laptop's sound settings, or with --device.",
+                   "Choose the built-in speaker in the device's sound settings.");
         if (output.kind() == System::DUMMY) {
             add(kProblem, "wrong_device", fmt::format("plays into {}, which is no speaker", output.device()), choose);
         } else if (output.kind() == System::DISPLAY) {
@@ -56,13 +71,17 @@ private:
             add(kProblem, "microphone_muted", "has its microphone muted", "Unmute it in the laptop's sound settings.");
         } else if (input.kind() == System::DUMMY) {
             add(kProblem, "wrong_device", fmt::format("records from {}, which is no microphone", input.device()),
-                "Choose the built-in microphone in the laptop's sound settings, or with --input-device.");
+                advise("Choose the built-in microphone in the laptop's sound settings, or with --input-device.",
+                       "Choose the built-in microphone in the browser's settings for the page, and reload it."));
         } else if (check.silent()) {
             add(kProblem, "microphone_muted", "last recorded nothing but zeros",
-                "Look for a mute key or a privacy switch on the laptop, and then measure again.");
+                advise("Look for a mute key or a privacy switch on the laptop, and then measure again.",
+                       "End any call on the device, let the browser use the microphone, and reload the page."));
         }
-        const char* const turn_off =
-            "Turn off automatic gain, echo cancelling and noise suppression for its microphone, and measure again.";
+        const char* const turn_off = advise(
+            "Turn off automatic gain, echo cancelling and noise suppression for its microphone, and measure again.",
+            "Its browser keeps that on. If it is placed badly, use another browser, or refuse the microphone so "
+            "that the others place it.");
         const bool deaf_or_dumb = input.muted() || check.silent() || status_.system().output().muted();
         if (!status_.system().input_processing().empty()) {
             add(kWarning, "input_processing", fmt::format("records through {}", status_.system().input_processing()),
@@ -75,14 +94,18 @@ private:
         }
         if (check.has_heard_itself() && !check.heard_itself() && !deaf_or_dumb) {
             add(kProblem, "own_pulse_missing", "did not hear its own pulse",
-                "Turn its speaker up and unplug any headphones. If it does beep, turn off its echo cancelling.");
+                advise(
+                    "Turn its speaker up and unplug any headphones. If it does beep, turn off its echo cancelling.",
+                    "Turn it up, take it off silent and unplug any headphones. If it does beep, use another browser, "
+                    "or refuse the microphone so that the others place it."));
         }
         if (check.clipped_s() > kMostClippedS || check.own_clipped() > kMostOwnClipped) {
             add(kWarning, "clipping",
                 check.clipped_s() > kMostClippedS
                     ? fmt::format("had its microphone overdriven for {:.2f} s", check.clipped_s())
                     : "overdrives its microphone with its own pulse",
-                "Turn the microphone's level or boost down in the laptop's sound settings, and measure again.");
+                advise("Turn the microphone's level or boost down in the laptop's sound settings, and measure again.",
+                       "Turn the device's volume or its microphone's level down, and measure again."));
         }
     }
 
@@ -92,11 +115,14 @@ private:
         const unsigned dropouts = status_.has_recent_dropouts() ? status_.recent_dropouts() : status_.dropouts();
         if (xruns > kMostXruns) {
             add(kWarning, "xruns", fmt::format("has lately had {} xruns, each a gap in its sound", xruns),
-                "Close what keeps the laptop busy, or raise its --buffer.");
+                advise("Close what keeps the laptop busy, or raise its --buffer.",
+                       "Close other tabs and apps on the device, and turn its battery saver off."));
         }
         if (dropouts > kMostDropouts) {
             add(kWarning, "dropouts", fmt::format("has lately got its audio too late {} times", dropouts),
-                "Play with a higher --latency or with --codec opus, or bring it nearer to the access point.");
+                status_.system().no_opus()
+                    ? "Play with a higher --latency, or bring it nearer to the access point."
+                    : "Play with a higher --latency or with --codec opus, or bring it nearer to the access point.");
         }
         if (const std::string& wifi = status_.system().wifi_power_saving(); !wifi.empty()) {
             add(kWarning, "wifi_power_saving", fmt::format("has Wi-Fi power saving on for {}, which causes gaps", wifi),
@@ -108,12 +134,14 @@ private:
     const std::string& id_;
     const std::string& name_;
     const v1::NodeStatus& status_;
+    Platform platform_;
 };
 
 }  // namespace
 
-std::vector<Finding> laptop_findings(const std::string& id, const std::string& name, const v1::NodeStatus& status) {
-    return Examination(id, name, status).findings;
+std::vector<Finding> laptop_findings(const std::string& id, const std::string& name, const v1::NodeStatus& status,
+                                     Platform platform) {
+    return Examination(id, name, status, platform).findings;
 }
 
 }  // namespace tutti

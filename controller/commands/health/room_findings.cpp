@@ -34,6 +34,10 @@ std::string name_of(const Node& node) {
     return node.label().empty() ? node.id() : fmt::format("{} ({})", node.label(), node.id());
 }
 
+bool is_guest(const Node& node) {
+    return !node.invitation().empty();
+}
+
 void check_relay(const v1::RoomState& room, std::vector<Finding>& findings) {
     if (!room.storage_trouble().empty()) {
         findings.push_back({kProblem, "storage", "", "The relay cannot store anything. " + room.storage_trouble(),
@@ -68,7 +72,7 @@ void check_versions(const v1::RoomState& room, const std::string& own_version, s
     const std::string relay_version = room.version().empty() ? kFirstVersion : room.version();
     std::string newest = std::ranges::max({own_version, relay_version}, {}, numbers_of);
     for (const Node& node : room.nodes()) {
-        newest = std::ranges::max({newest, node.version()}, {}, numbers_of);
+        newest = is_guest(node) ? newest : std::ranges::max({newest, node.version()}, {}, numbers_of);
     }
     const auto check = [&](const std::string& id, const std::string& name, const std::string& version) {
         if (numbers_of(version) < numbers_of(newest)) {
@@ -80,8 +84,12 @@ void check_versions(const v1::RoomState& room, const std::string& own_version, s
     check("", "The relay", relay_version);
     check("", "This command", own_version);
     for (const Node& node : room.nodes()) {
-        if (node.online()) {
+        if (node.online() && !is_guest(node)) {
             check(node.id(), name_of(node), node.version());
+        } else if (node.online() && numbers_of(node.version()) != numbers_of(relay_version)) {
+            findings.push_back({kWarning, "mixed_versions", node.id(),
+                                fmt::format("{} still shows the page of Tutti {}.", name_of(node), node.version()),
+                                fmt::format("Reload the page, which brings the relay's {}.", relay_version)});
         }
     }
 }
@@ -91,6 +99,17 @@ void check_state(const v1::RoomState& room, const Node& node, std::vector<Findin
         findings.push_back({severity, code, node.id(), name_of(node) + " " + seen + ".", advice});
     };
     const std::string& state = node.state();
+    const bool guest = is_guest(node);
+    if (guest && state == "paused") {
+        add(kNote, "paused", "has its tab hidden or its screen locked",
+            "It comes back when its page is in view again.");
+        return;
+    }
+    if (guest && state == "offline") {
+        add(kNote, "offline", "has closed its page, or is out of range",
+            "It comes back when its page is opened again.");
+        return;
+    }
     if (state == "offline") {
         // One that the layout does not count on may have left for good.
         add(node.has_position() ? kWarning : kNote, "offline", "is offline",
@@ -99,9 +118,13 @@ void check_state(const v1::RoomState& room, const Node& node, std::vector<Findin
     } else if (state == "paused") {
         add(kNote, "paused", "was paused by its user", "`tutti-node resume` on that laptop brings it back.");
     } else if (state == "syncing") {
-        add(kWarning, "syncing", "has not found room time", "If that lasts, run `tutti-node --self-test` there.");
+        add(kWarning, "syncing", "has not found room time",
+            guest ? "If that lasts, reload its page." : "If that lasts, run `tutti-node --self-test` there.");
     } else if (state == "unplaced" && room.has_layout()) {
-        add(kProblem, "unplaced", "has no place, so it does not play", "Run `tutti calibrate --join`.");
+        add(kProblem, "unplaced", "has no place, so it does not play",
+            node.status().system().no_microphone()
+                ? "Run `tutti calibrate --join` while at least four placed nodes with a microphone can hear it."
+                : "Run `tutti calibrate --join`.");
     } else if (state == "unverified") {
         add(kWarning, "unverified", "has no measured latency for its present stream, so it may be out of step",
             "Run `tutti calibrate`.");
@@ -109,6 +132,9 @@ void check_state(const v1::RoomState& room, const Node& node, std::vector<Findin
         add(kProblem, "wrong_device",
             fmt::format("is panned out, because it now plays through {}", node.status().system().output().port()),
             "Unplug that or switch back. To keep it, run `tutti calibrate`.");
+    } else if (state == "too_quiet" && guest) {
+        add(kProblem, "too_quiet", "is panned out, because it is too quiet",
+            "Turn the device's volume up, and run `tutti calibrate`.");
     } else if (state == "too_quiet") {
         add(kProblem, "too_quiet", "is panned out, because it is too quiet",
             node.volume_correction_db() > 0 ? "Turn the laptop's volume back up."
@@ -156,8 +182,12 @@ std::vector<Finding> room_findings(const v1::RoomState& room, const std::vector<
     check_relay(room, findings);
     check_versions(room, own_version, findings);
     for (const Node& node : room.nodes()) {
-        std::vector<Finding> own = laptop_findings(node.id(), name_of(node), node.status());
-        std::ranges::move(own, std::back_inserter(findings));
+        // Guests come and go, and what was wrong with one that has gone needs no mending.
+        if (node.online() || !is_guest(node)) {
+            std::vector<Finding> own = laptop_findings(node.id(), name_of(node), node.status(),
+                                                       is_guest(node) ? Platform::kBrowser : Platform::kNative);
+            std::ranges::move(own, std::back_inserter(findings));
+        }
         check_state(room, node, findings);
     }
     check_warnings(warnings, findings);

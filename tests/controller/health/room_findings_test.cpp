@@ -62,6 +62,42 @@ TEST(Doctor, NamesEachFaultOfALaptopAndNothingElse) {
     }
 }
 
+TEST(Doctor, OnlyNotesALackOfMicrophoneOrOfOpus) {
+    const v1::RoomState room = room_with(
+        "status { system { no_microphone: true no_opus: true } microphone { silent: true heard_itself: false } }");
+    EXPECT_THAT(codes(room), ElementsAre("no_microphone", "no_opus"));
+    EXPECT_EQ(count_of(room_findings(room, {}, "0.2.0"), Finding::Severity::kNote), 2);
+}
+
+TEST(Doctor, AdvisesAGuestOnlyOfWhatABrowserCanDo) {
+    const std::vector<std::pair<std::string, std::string>> faults{
+        {"state: 'paused' online: false", "tab hidden"},
+        {"state: 'syncing'", "reload"},
+        {"state: 'too_quiet'", "device's volume"},
+        {"version: '0.1.0'", "Reload"},
+        {"status { recent_xruns: 7 }", "other tabs"},
+        {"status { microphone { silent: true } }", "reload"},
+        {"status { microphone { heard_itself: false } }", "another browser"},
+        {"status { system { input_processing: 'echo cancelling, gain control' } }", "echo cancelling, gain control"}};
+    for (const auto& [fault, words] : faults) {
+        const v1::RoomState room = room_with("invitation: 'i1' " + fault, "nodes { online: true version: '0.2.0' }");
+        const std::string text = findings_text(room_findings(room, {}, "0.2.0"));
+        EXPECT_THAT(text, HasSubstr(words));
+        EXPECT_THAT(text, testing::Not(testing::ContainsRegex("tutti-node|--|laptop|journal|Upgrade")));
+    }
+    // The relay serves the page, so only the relay is behind a newer command.
+    EXPECT_EQ(room_findings(room_with("invitation: 'i1'"), {}, "0.3.0").size(), 1);
+}
+
+TEST(Doctor, AGuestThatHasGoneIsOnlyANoteWhateverWasWrongWithIt) {
+    const v1::RoomState room =
+        room_with("invitation: 'i1' online: false state: 'offline' position {} moved_m: 1 status { recent_xruns: 7 }",
+                  "nodes { online: true version: '0.2.0' }");
+    const std::vector<Finding> findings = room_findings(room, {{"not_heard", "a", "Nobody heard a."}}, "0.2.0");
+    ASSERT_EQ(findings.size(), 1);
+    EXPECT_EQ(findings[0].severity, Finding::Severity::kNote);
+}
+
 TEST(Doctor, NamesEachFaultOfARoom) {
     EXPECT_THAT(codes(room_with("", "workers: 0")), ElementsAre("no_worker"));
     EXPECT_THAT(codes(room_with("state: 'unplaced'", "has_layout: false")), ElementsAre("no_layout"));

@@ -9,6 +9,7 @@
 #include "compute/published/solve_published.h"
 #include "compute/solve/outcome.h"
 #include "compute/solve/responses.h"
+#include "compute/solve/rival_drops.h"
 
 namespace tutti {
 namespace {
@@ -50,32 +51,40 @@ void for_each_recording(const Capture& capture, const SolveOptions& options, con
 Seat seat_before(const CaptureNode& node, const SolveOptions& options) {
     const std::optional<double> given_m = options.self_distance_m ? options.self_distance_m : node.self_distance_m;
     Seat seat{.self_distance_m = given_m.value_or(kUsualSelfDistanceM),
-              .self_sigma_m = given_m ? kGivenSigmaM : kUsualSigmaM};
+              .self_sigma_m = given_m ? kGivenSigmaM : kUsualSigmaM,
+              .no_microphone = node.no_microphone};
     const LayoutNode* known = options.known ? options.known->find(node.id) : nullptr;
     if (known != nullptr && known->position_m) {
         seat.placed = seat.speaker_held = true;
-        seat.microphone_held = known->microphone_m.has_value();
+        seat.microphone_held = known->microphone_m && !node.no_microphone;
         seat.speaker_m = *known->position_m;
         seat.microphone_m = known->microphone_m.value_or(seat.speaker_m);
     }
     return seat;
 }
 
-Fit fit_room(const Solution& solution, const SolveOptions& options) {
-    const Capture& capture = solution.capture;
+Fit room_before(const Capture& capture, std::span<const Hearing> hearings, std::span<const NodeClock> clocks,
+                const SolveOptions& options) {
     const double speed_m_s = sound_speed(options.temperature_c);
     Fit start{options.dimensions, speed_m_s, speed_m_s / capture.beeps.front().pulse.chip_rate_hz};
-    std::vector<double> sigmas_ppm;
     for (std::size_t node = 0; node < capture.nodes.size(); ++node) {
         Seat& seat = start.seats.emplace_back(seat_before(capture.nodes[node], options));
-        seat.recorded = solution.hearings[node].usable;
+        seat.recorded = hearings[node].usable;
         seat.beeps = std::ranges::find(capture.beeps, node, &Beep::node) != capture.beeps.end();
-        seat.rate_sigma_ppm = solution.clocks[node].sigma_ppm;
+        seat.rate_sigma_ppm = clocks[node].sigma_ppm;
+    }
+    return start;
+}
+
+/// How far the clock rates that are still unknown may have moved an arrival.
+double rate_slack_m(const Capture& capture, const Fit& start) {
+    std::vector<double> sigmas_ppm;
+    for (const Seat& seat : start.seats) {
         if (seat.recorded) {
             sigmas_ppm.push_back(seat.rate_sigma_ppm);
         }
     }
-    return place_nodes(solution.links, start, 1e-6 * median(sigmas_ppm) * capture.duration_s * speed_m_s);
+    return 1e-6 * median(sigmas_ppm) * capture.duration_s * start.sound_speed_m_s;
 }
 
 Layout solve_default(const std::filesystem::path& folder, const Capture& capture, const SolveOptions& options) {
@@ -87,11 +96,14 @@ Layout solve_default(const std::filesystem::path& folder, const Capture& capture
 
     report(options, "Comparing clocks", 0);
     std::vector<NodeClock> clocks = fit_clocks(capture, hearings);
-    Links links(capture, hearings, clocks, sound_speed(options.temperature_c));
+    const Fit start = room_before(capture, hearings, clocks, options);
+    const double slack_m = rate_slack_m(capture, start);
+    choose_drops(capture, hearings, start, slack_m, clocks);
+    Links links(capture, hearings, clocks, start.sound_speed_m_s);
     Solution solution{capture, std::move(hearings), std::move(clocks), std::move(links)};
 
     report(options, "Placing nodes", 0);
-    solution.fit = fit_room(solution, options);
+    solution.fit = place_nodes(solution.links, start, slack_m);
     Layout layout = to_layout(solution, options);
     report(options, "Placing nodes", 1);
 

@@ -67,6 +67,8 @@ void declare(Arguments& arguments, Flags& flags) {
     arguments.add("--device", flags.card.output, "The sound device: its name, a part of it, or its number")
         .value_name("NAME");
     arguments.add("--input-device", flags.card.input, "The microphone, if it is another device").value_name("NAME");
+    arguments.flag("--no-microphone", flags.card.no_microphone,
+                   "Open no microphone; four nodes that have one place it by its pulses");
     arguments.add("--channel", flags.card.channel, "The one speaker that plays; 1 is the left").range(1, 64);
     arguments.add("--rate", flags.card.rate_hz, "In Hz, if not the card's own")
         .range(kLowestCardRateHz, kHighestCardRateHz);
@@ -107,6 +109,7 @@ SimulationOptions simulation_of(const Flags& flags) {
     options.self_distance_m = flags.self_distance_m;
     options.rate_hz = flags.card.rate_hz;
     options.buffer_s = flags.card.buffer_s;
+    options.no_microphone = flags.card.no_microphone;
     options.walls.size_m = point_flag("--room-size", flags.room_size, options.walls.size_m.z);
     if (!flags.seat.empty()) {
         options.seat_m = point_flag("--seat", flags.seat, kDeskHeightM);
@@ -164,14 +167,24 @@ public:
     }
 
     Surroundings surroundings() {
-        const bool shows_notices = !flags_.simulated() || !flags_.no_notice;
+        const bool shows_notices = !flags_.card.no_microphone && (!flags_.simulated() || !flags_.no_notice);
         return {.notice = [this, shows_notices](
                               const std::string& text) { return shows_notices ? notices_.show(text) : Notice(); },
-                .system = [this] { return system_ ? system_->latest() : v1::SystemStatus(); },
+                .system = [this] { return system(); },
                 .paused = [folder = StateFolder(flags_.state_dir)] { return folder.paused(); }};
     }
 
 private:
+    [[nodiscard]] v1::SystemStatus system() const {
+        v1::SystemStatus status = system_ ? system_->latest() : v1::SystemStatus();
+        if (flags_.card.no_microphone) {
+            status.set_no_microphone(true);
+            status.clear_input();
+            status.clear_input_processing();
+        }
+        return status;
+    }
+
     const Flags& flags_;
     DesktopNotices notices_;
     std::optional<SystemWatch> system_;
@@ -233,7 +246,7 @@ void serve(const Flags& flags) {
     if (!working.empty()) {
         node.count_recordings_in(working / (flags.name + ".recorded"));
     }
-    if (flags.allow_listen) {
+    if (flags.allow_listen && !flags.card.no_microphone) {
         node.allow_listening();
     }
     std::optional<Error> failure;

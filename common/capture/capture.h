@@ -16,6 +16,11 @@ inline constexpr double kMaxRoundS = 900;
 inline constexpr double kMaxSelfDistanceM = 5;
 inline constexpr std::size_t kMaxManifestBytes = 4 << 20;
 
+/// How many must hear a node that has no microphone: one for each axis, one for its start time, and one as a check.
+constexpr int listeners_to_place(int dimensions) {
+    return dimensions + 2;
+}
+
 enum class Method { kDefault, kPublished };
 enum class Mode { kTdma, kCdma };
 
@@ -25,6 +30,7 @@ struct CaptureNode {
     /// Live rounds: when the card promised frame 0 of the recording, after frame 0 of the play file.
     /// Hidden latencies make it a hint.
     std::optional<double> record_start_s;
+    bool no_microphone = false;  ///< It only beeps, and its recording is not read.
 };
 
 /// One pulse in one node's play file.

@@ -57,6 +57,16 @@ std::optional<double> optional_number(const Json& object, const char* key, doubl
     return number(object, key, lowest, highest);
 }
 
+bool optional_flag(const Json& object, const char* key) {
+    if (!object.contains(key) || object[key].is_null()) {
+        return false;
+    }
+    if (!object[key].is_boolean()) {
+        refuse("\"{}\" must be true or false.", key);
+    }
+    return object[key].get<bool>();
+}
+
 std::string text(const Json& object, const char* key) {
     if (!field(object, key).is_string()) {
         refuse("\"{}\" must be text.", key);
@@ -111,7 +121,8 @@ Capture parse_fields(const Json& json) {
             refuse("{} is among \"nodes\" twice.", id);
         }
         capture.nodes.push_back({id, optional_number(node, "self_distance_m", 0, kMaxSelfDistanceM),
-                                 optional_number(node, "record_start_s", -kMaxRoundS, kMaxRoundS)});
+                                 optional_number(node, "record_start_s", -kMaxRoundS, kMaxRoundS),
+                                 optional_flag(node, "no_microphone")});
     }
     for (const Json& beep : list(json, "beeps", 2 * kMaxRepeats * capture.nodes.size())) {
         capture.beeps.push_back(parse_beep(beep, indices, capture.duration_s));
@@ -144,6 +155,9 @@ std::string to_manifest(const Capture& capture) {
         nodes.push_back({{"id", node.id},
                          {"self_distance_m", to_json(node.self_distance_m)},
                          {"record_start_s", to_json(node.record_start_s)}});
+        if (node.no_microphone) {
+            nodes.back()["no_microphone"] = true;
+        }
     }
     Json beeps = Json::array();
     for (const Beep& beep : capture.beeps) {

@@ -192,6 +192,9 @@ Hearing hear_recording(const std::filesystem::path& folder, const Capture& captu
     const std::string& id = capture.nodes[node].id;
     const std::filesystem::path path = recording_path(folder, id);
     Hearing hearing{.arrivals = std::vector<std::vector<Arrival>>(capture.beeps.size())};
+    if (capture.nodes[node].no_microphone) {
+        return hearing;
+    }
     try {
         std::error_code ignored;
         if (!std::filesystem::exists(path, ignored)) {

@@ -35,7 +35,8 @@ inline double middle_s(const Beep& beep) {
 /// Throws `unreadable_file`.
 ComplexBuffer read_baseband(const std::filesystem::path& path, const Capture& capture, const Band& band);
 
-/// Finds every beep in one node's recording. A bad recording gives a fault, and throws nothing.
+/// Finds every beep in one node's recording. A bad recording gives a fault, and throws nothing. A node with no
+/// microphone hears nothing, which is no fault.
 Hearing hear_recording(const std::filesystem::path& folder, const Capture& capture, std::size_t node,
                        const FilterBank& bank);
 

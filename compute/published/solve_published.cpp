@@ -194,7 +194,10 @@ Layout solve_published(const std::filesystem::path& folder, const Capture& captu
     fill_links(round, options.responses, layout);
     for (std::size_t node = 0; node < layout.nodes.size(); ++node) {
         const std::string& id = layout.nodes[node].id;
-        if (!layout.nodes[node].position_m) {
+        if (!layout.nodes[node].position_m && capture.nodes[node].no_microphone) {
+            layout.warnings.push_back(
+                {"not_placed", id, id + " has no microphone, which the published method needs. Use the default one."});
+        } else if (!layout.nodes[node].position_m) {
             layout.warnings.push_back(
                 round.faults[node].value_or(Warning{"not_placed", id,
                                                     id + " is not placed: it and the placed nodes did not hear each "

@@ -5,6 +5,9 @@
 namespace tutti {
 namespace {
 
+/// A browser's microphone queue slips by 10 ms or more, at any time. A node would have to move by metres to do that.
+constexpr double kLeastSlipS = 0.009;
+
 /// The latencies of the most listeners that one value satisfies. Such a value lies at the edge of some tolerance.
 std::vector<double> largest_party(std::span<const Testimony> testimonies) {
     std::vector<double> largest_s;
@@ -27,7 +30,14 @@ std::vector<double> largest_party(std::span<const Testimony> testimonies) {
 
 std::optional<Agreement> find_agreement(std::span<const Testimony> testimonies) {
     const std::vector<double> party_s = largest_party(testimonies);
-    if (party_s.size() < kLeastListeners || party_s.size() + 1 < testimonies.size()) {
+    const double latency_s = median(party_s);
+    std::vector<Testimony> slipped;
+    std::ranges::copy_if(testimonies, std::back_inserter(slipped), [latency_s](const Testimony& one) {
+        return std::abs(one.latency_s - latency_s) > kLeastSlipS;
+    });
+    // If two of those agree, it may as well be the party that has slipped.
+    if (party_s.size() < kLeastListeners || party_s.size() + slipped.size() + 1 < testimonies.size() ||
+        largest_party(slipped).size() > 1) {
         return std::nullopt;
     }
     // A blocked path is late. An early arrival is a listener that has moved itself, if enough others vouch for that.
@@ -36,7 +46,6 @@ std::optional<Agreement> find_agreement(std::span<const Testimony> testimonies) 
     if (one_early && party_s.size() == kLeastListeners) {
         return std::nullopt;
     }
-    const double latency_s = median(party_s);
     double squares = 0;
     for (const double value_s : party_s) {
         squares += square(value_s - latency_s);

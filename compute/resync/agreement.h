@@ -20,7 +20,7 @@ struct Agreement {
 };
 
 /// A changed latency delays every arrival alike, and a changed place does not. Empty if the listeners differ by more
-/// than noise and one blocked path explain.
+/// than noise, one blocked path and slips in their own recordings explain.
 std::optional<Agreement> find_agreement(std::span<const Testimony> testimonies);
 
 }  // namespace tutti

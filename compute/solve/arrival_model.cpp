@@ -25,10 +25,11 @@ ArrivalModel::ArrivalModel(std::vector<Seat>& seats, int dimensions, double soun
         Unknowns& own = unknowns_[node];
         for (int axis = 0; axis < dimensions; ++axis) {
             own.speaker[axis] = seat.speaker_held ? kHeld : add_unknown(seat.speaker_m.*kAxes[axis]);
-            own.microphone[axis] = seat.microphone_held ? kHeld : add_unknown(seat.microphone_m.*kAxes[axis]);
+            own.microphone[axis] =
+                seat.microphone_held || seat.no_microphone ? kHeld : add_unknown(seat.microphone_m.*kAxes[axis]);
         }
         own.play = seat.beeps ? add_unknown(seat.play_start_m) : kHeld;
-        own.record = add_unknown(seat.record_start_m);
+        own.record = seat.no_microphone ? kHeld : add_unknown(seat.record_start_m);
         own.rate = seat.rate_sigma_ppm > kSettledPpm ? add_unknown(seat.extra_ppm) : kHeld;
     }
 }
@@ -86,6 +87,12 @@ void ArrivalModel::add_body(std::size_t node, Residuals& residuals) const {
     const Seat& seat = seats_[node];
     const Unknowns& own = unknowns_[node];
     residuals.add(seat.extra_ppm, {seat.rate_sigma_ppm}, {{own.rate, 1}});
+    if (seat.height_sigma_m > 0) {
+        residuals.add(seat.speaker_m.z, {seat.height_sigma_m}, {{own.speaker[2], 1}});
+    }
+    if (seat.no_microphone) {
+        return;
+    }
     const Point body = seat.microphone_m - seat.speaker_m;
     const Point along = direction({}, body);
     const double reach_m = std::hypot(seat.self_distance_m, seat.self_sigma_m) * (own.facing_known ? 2 : 0.7);
@@ -96,7 +103,6 @@ void ArrivalModel::add_body(std::size_t node, Residuals& residuals) const {
         lengthening.push_back({own.speaker[axis], -(along.*kAxes[axis])});
     }
     if (seat.height_sigma_m > 0) {
-        residuals.add(seat.speaker_m.z, {seat.height_sigma_m}, {{own.speaker[2], 1}});
         residuals.add(body.z, {0.1 * seat.self_distance_m + 1e-3}, {{own.microphone[2], 1}, {own.speaker[2], -1}});
     }
     if (own.facing_known) {

@@ -16,6 +16,12 @@ constexpr double kLeastSigmaS = 1e-6;
 constexpr double kUsualPpm = 50;
 constexpr double kWidestGapPpm = 2500;
 constexpr std::size_t kMaxDrops = 12;
+/// With more listeners or more beeps, the votes for a drop leave little doubt of where it is.
+constexpr std::size_t kMostListenersInDoubt = 12;
+constexpr std::size_t kMostIntervalsInDoubt = 24;
+constexpr std::size_t kMaxRivals = 12;
+/// No buffer is shorter.
+constexpr double kLeastRivalS = 0.001;
 
 /// Two successive beeps of one node, as one listener heard them.
 struct Interval {
@@ -201,6 +207,131 @@ void find_drops(std::span<const Interval> heard, std::vector<NodeClock>& clocks)
     }
 }
 
+/// Tries every way in which one or two drops could explain one listener's intervals.
+class RivalSearch {
+public:
+    /// The listener's clock must have no drops yet.
+    RivalSearch(std::span<const Interval> heard, const std::vector<NodeClock>& clocks) : heard_(heard) {
+        std::vector<double> times_s;
+        for (const Interval& interval : heard) {
+            missing_s_.push_back(interval.missing_s(clocks));
+            times_s.insert(times_s.end(), {interval.heard_first_s, interval.heard_last_s});
+        }
+        std::ranges::sort(times_s);
+        for (std::size_t index = 0; index + 1 < times_s.size(); ++index) {
+            gaps_s_.push_back(std::midpoint(times_s[index], times_s[index + 1]));
+        }
+    }
+
+    std::vector<std::vector<Drop>> rivals_of(const std::vector<Drop>& found) {
+        most_explained_ = count_explained(found);
+        const auto stepped =
+            std::ranges::count_if(missing_s_, [](double value_s) { return std::abs(value_s) > kLeastRivalS; });
+        for (const double at_s : gaps_s_) {
+            for (const double lost_s : missing_s_) {
+                consider({{at_s, lost_s}}, found);
+            }
+        }
+        // Two drops round one beep would explain any arrival that was swapped for its echo.
+        for (std::size_t first = 0; stepped > 1 && first < gaps_s_.size(); ++first) {
+            for (std::size_t second = first + 1; second < gaps_s_.size(); ++second) {
+                consider_pairs(gaps_s_[first], gaps_s_[second], found);
+            }
+        }
+        return rivals_;
+    }
+
+private:
+    static bool spans(const Interval& interval, double at_s) {
+        return interval.heard_first_s <= at_s && at_s < interval.heard_last_s;
+    }
+
+    static double lost_by_s(const std::vector<Drop>& drops, double time_s) {
+        double lost_s = 0;
+        for (const Drop& drop : drops) {
+            lost_s += time_s > drop.at_s ? drop.lost_s : 0;
+        }
+        return lost_s;
+    }
+
+    [[nodiscard]] int count_explained(const std::vector<Drop>& drops) const {
+        int count = 0;
+        for (std::size_t index = 0; index < heard_.size(); ++index) {
+            const double lost_s =
+                lost_by_s(drops, heard_[index].heard_last_s) - lost_by_s(drops, heard_[index].heard_first_s);
+            count += static_cast<int>(std::abs(missing_s_[index] - lost_s) < kToleranceS);
+        }
+        return count;
+    }
+
+    [[nodiscard]] bool alike(const std::vector<Drop>& one, const std::vector<Drop>& other) const {
+        const auto agree = [&](double time_s) {
+            return std::abs(lost_by_s(one, time_s) - lost_by_s(other, time_s)) < kLeastRivalS;
+        };
+        return std::ranges::all_of(heard_, [&](const Interval& interval) {
+            return agree(interval.heard_first_s) && agree(interval.heard_last_s);
+        });
+    }
+
+    /// An interval that spans one drop alone gives its size, and then one that spans the other gives that one's.
+    void consider_pairs(double first_s, double second_s, const std::vector<Drop>& found) {
+        for (std::size_t lone = 0; lone < heard_.size(); ++lone) {
+            if (spans(heard_[lone], first_s) == spans(heard_[lone], second_s)) {
+                continue;
+            }
+            const bool first = spans(heard_[lone], first_s);
+            const Drop known{first ? first_s : second_s, missing_s_[lone]};
+            const double at_s = first ? second_s : first_s;
+            for (std::size_t other = 0; other < heard_.size(); ++other) {
+                if (spans(heard_[other], at_s)) {
+                    const double rest_s = missing_s_[other] - (spans(heard_[other], known.at_s) ? known.lost_s : 0);
+                    consider({known, {at_s, rest_s}}, found);
+                }
+            }
+        }
+    }
+
+    void consider(const std::vector<Drop>& drops, const std::vector<Drop>& found) {
+        if (std::ranges::any_of(drops, [](const Drop& drop) { return std::abs(drop.lost_s) < kLeastRivalS; })) {
+            return;
+        }
+        const int explained = count_explained(drops);
+        if (explained > most_explained_) {
+            most_explained_ = explained;
+            rivals_.clear();
+        }
+        const auto same = [&](const std::vector<Drop>& other) { return alike(drops, other); };
+        if (explained == most_explained_ && rivals_.size() < kMaxRivals && !same(found) &&
+            std::ranges::none_of(rivals_, same)) {
+            rivals_.push_back(drops);
+        }
+    }
+
+    std::span<const Interval> heard_;
+    std::vector<double> missing_s_;
+    std::vector<double> gaps_s_;  ///< A moment between each two beeps.
+    int most_explained_ = 0;
+    std::vector<std::vector<Drop>> rivals_;
+};
+
+void find_rival_drops(std::span<const Interval> heard, std::vector<NodeClock>& clocks) {
+    NodeClock& clock = clocks[heard.front().to];
+    std::vector<Drop> found = std::exchange(clock.drops, {});
+    clock.rival_drops = RivalSearch(heard, clocks).rivals_of(found);
+    clock.drops = std::move(found);
+}
+
+/// The intervals are in the order of their listeners.
+std::vector<std::span<const Interval>> by_listener(const std::vector<Interval>& intervals) {
+    std::vector<std::span<const Interval>> parts;
+    for (auto first = intervals.begin(); first != intervals.end();) {
+        const auto end = std::ranges::upper_bound(intervals, first->to, {}, &Interval::to);
+        parts.emplace_back(first, end);
+        first = end;
+    }
+    return parts;
+}
+
 }  // namespace
 
 double NodeClock::recorded_s(double time_s) const {
@@ -216,13 +347,17 @@ std::vector<NodeClock> fit_clocks(const Capture& capture, std::span<const Hearin
     std::vector<NodeClock> clocks(hearings.size());
     fit_rates(intervals, clocks);
     remove_slips(intervals, clocks);
-    for (auto first = intervals.begin(); first != intervals.end();) {
-        const auto end = std::ranges::upper_bound(intervals, first->to, {}, &Interval::to);
-        find_drops({first, end}, clocks);
-        first = end;
+    const std::vector<std::span<const Interval>> listeners = by_listener(intervals);
+    for (const std::span<const Interval> heard : listeners) {
+        find_drops(heard, clocks);
     }
     fit_rates(intervals, clocks);
     set_sigmas(intervals, clocks);
+    for (const std::span<const Interval> heard : listeners) {
+        if (listeners.size() <= kMostListenersInDoubt && heard.size() <= kMostIntervalsInDoubt) {
+            find_rival_drops(heard, clocks);
+        }
+    }
     return clocks;
 }
 

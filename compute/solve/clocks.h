@@ -18,6 +18,8 @@ struct NodeClock {
     double ppm = 0;  ///< Against the median clock.
     double sigma_ppm = 0;
     std::vector<Drop> drops;
+    /// In a small room: other drops that explain the recording at least as well, the simplest first.
+    std::vector<std::vector<Drop>> rival_drops;
     /// If its playing slipped, the beeps before this time in its play file are on another timeline.
     double steady_from_s = 0;
 

@@ -34,6 +34,43 @@ std::vector<bool> warn_of_groups(const Solution& solution, Layout& layout) {
     return named;
 }
 
+Warning not_heard(const std::string& id) {
+    return {"not_heard", id, fmt::format("No other node heard {}. Is its speaker muted, or on headphones?", id)};
+}
+
+/// For a node with no microphone.
+Warning why_pulses_gave_no_place(const Solution& solution, std::size_t node) {
+    const std::string& id = solution.capture.nodes[node].id;
+    const int needed = listeners_to_place(solution.fit.dimensions);
+    int listeners = 0;
+    int heard = 0;
+    for (std::size_t other = 0; other < solution.links.node_count(); ++other) {
+        if (solution.fit.seats[other].placed && solution.fit.seats[other].recorded) {
+            ++listeners;
+            heard += static_cast<int>(solution.links.find(node, other) != nullptr);
+        }
+    }
+    if (listeners < needed) {
+        return {"too_few_listeners", id,
+                fmt::format("{} has no microphone, so it takes {} placed nodes with one to find it, and there were {}. "
+                            "Add such nodes, or give it a microphone.",
+                            id, needed, listeners)};
+    }
+    if (heard == 0) {
+        return not_heard(id);
+    }
+    if (heard < needed) {
+        return {"too_few_links", id,
+                fmt::format("{} has no microphone, so {} placed nodes must hear it, and only {} did. Turn it up, or "
+                            "move it closer to them.",
+                            id, needed, heard)};
+    }
+    return {"inconsistent", id,
+            fmt::format("The times at which the others heard {} fit no place. Lay it down among them, with nothing "
+                        "over its speaker.",
+                        id)};
+}
+
 Warning why_unplaced(const Solution& solution, std::size_t node) {
     const std::string& id = solution.capture.nodes[node].id;
     int listeners = 0;
@@ -45,12 +82,18 @@ Warning why_unplaced(const Solution& solution, std::size_t node) {
     if (!solution.fit.seats[node].beeps) {
         return {"not_placed", id, fmt::format("{} did not beep in this round and had no place. Calibrate again.", id)};
     }
+    if (solution.fit.seats[node].no_microphone) {
+        return why_pulses_gave_no_place(solution, node);
+    }
     if (std::ranges::count(solution.fit.seats, true, &Seat::recorded) < 2) {
-        return {"too_few_links", id,
-                fmt::format("{} has the only usable recording, and a place takes two. Mend the other nodes.", id)};
+        return {
+            "too_few_links", id,
+            fmt::format("{} has the only usable recording, and a place takes two. {}", id,
+                        std::ranges::any_of(solution.fit.seats, &Seat::no_microphone) ? "Add a node with a microphone."
+                                                                                      : "Mend the other nodes.")};
     }
     if (listeners == 0) {
-        return {"not_heard", id, fmt::format("No other node heard {}. Is its speaker muted, or on headphones?", id)};
+        return not_heard(id);
     }
     if (solution.links.find(node, node) == nullptr) {
         return {"own_pulse_missing", id,
@@ -75,8 +118,9 @@ void warn_of_steps(const NodeClock& clock, const std::string& id, Layout& layout
         const Drop first = std::ranges::min(clock.drops, {}, &Drop::at_s);
         layout.warnings.push_back(
             {"dropped_buffer", id,
-             fmt::format("{}'s recording skips {:.1f} ms near {:.1f} s{}. That was allowed for. Is the node too busy?",
-                         id, 1000 * first.lost_s, first.at_s, clock.drops.size() > 1 ? ", and again later" : "")});
+             fmt::format("{}'s recording {} {:.1f} ms near {:.1f} s{}. That was allowed for. Is the node too busy?", id,
+                         first.lost_s > 0 ? "skips" : "gains", 1000 * std::abs(first.lost_s), first.at_s,
+                         clock.drops.size() > 1 ? ", and again later" : "")});
     }
     if (clock.steady_from_s > 0) {
         layout.warnings.push_back(

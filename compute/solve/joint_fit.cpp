@@ -169,7 +169,7 @@ private:
         const bool enough = spare_before_ >= 0 && spare_arrivals() >= -kBorrowedArrivals;
         for (std::size_t node = 0; node < used.size(); ++node) {
             const Seat& seat = fit_.seats[node];
-            const bool shown = enough && used[node] >= 2 * fit_.dimensions + 3;
+            const bool shown = enough && !seat.no_microphone && used[node] >= 2 * fit_.dimensions + 3;
             model_.set_facing_known(node, seat.microphone_held || (shown && seat.self_distance_m > seat.self_sigma_m));
         }
     }

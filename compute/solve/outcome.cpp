@@ -20,8 +20,32 @@ constexpr double kTimeSigmas = 2.8;
 constexpr double kScaleError = 0.0017;
 constexpr double kLeastErrorM = 0.003;
 constexpr double kLeastErrorS = 10e-6;
+constexpr double kMostDilution = 100;
 
-void set_places(const Fit& fit, const std::optional<Layout>& known, Layout& layout) {
+/// How much the errors of its listeners' places grow in that of a node with no microphone. Among them they do not.
+/// Outside, a step away from them all looks much like a later start.
+double dilution(const Solution& solution, std::size_t node) {
+    const Fit& fit = solution.fit;
+    if (!fit.seats[node].no_microphone) {
+        return 1;
+    }
+    Residuals residuals(3);
+    for (const HeardLink& link : solution.links.all()) {
+        if (link.from == node && solution.fit_of(link).used) {
+            const Point along = direction(fit.seats[node].speaker_m, fit.seats[link.to].microphone_m);
+            residuals.add(0, {}, {{0, along.x}, {1, along.y}, {2, 1}});
+        }
+    }
+    for (const int unknown : {0, 1, 2}) {
+        residuals.add(0, {kMostDilution}, {{unknown, 1}});
+    }
+    const std::vector<double> variances = residuals.variances();
+    // A listener's radius covers two axes, and only one of them moves an arrival.
+    return std::max(std::sqrt((variances[0] + variances[1]) / 2), 1.0);
+}
+
+void set_places(const Solution& solution, const std::optional<Layout>& known, Layout& layout) {
+    const Fit& fit = solution.fit;
     std::vector<Point> places;
     std::vector<double> known_errors_m;
     for (std::size_t node = 0; node < fit.seats.size(); ++node) {
@@ -46,11 +70,14 @@ void set_places(const Fit& fit, const std::optional<Layout>& known, Layout& layo
             continue;
         }
         node.position_m = framed ? seat.speaker_m : frame(seat.speaker_m);
-        node.microphone_m = framed ? seat.microphone_m : frame(seat.microphone_m);
+        if (!seat.no_microphone) {
+            node.microphone_m = framed ? seat.microphone_m : frame(seat.microphone_m);
+        }
         if (!seat.speaker_held) {
             const double unseen_m = std::hypot(kLeastErrorM, kScaleError * distance(seat.speaker_m, frame.middle_m));
+            const double inherited_m = median(known_errors_m) * dilution(solution, index);
             node.position_error_m =
-                seat.doubt_m + std::hypot(kBoundSigmas * seat.position_sigma_m, unseen_m, median(known_errors_m));
+                seat.doubt_m + std::hypot(kBoundSigmas * seat.position_sigma_m, unseen_m, inherited_m);
         }
     }
 }
@@ -68,7 +95,10 @@ void set_times(const Solution& solution, Layout& layout) {
         LayoutNode& node = layout.nodes[index];
         if (support[index].used_out > 0) {
             node.play_start_s = (seat.play_start_m - origin_m) / fit.sound_speed_m_s;
-            const double error_m = kTimeSigmas * seat.time_sigma_m + std::min(seat.doubt_m, seat.self_distance_m);
+            // A node's own pulse ties its start to its recording, wherever it is. Without one, only its place does.
+            const double error_m = seat.no_microphone && !seat.speaker_held
+                                       ? std::max(kTimeSigmas * seat.time_sigma_m, *node.position_error_m)
+                                       : kTimeSigmas * seat.time_sigma_m + std::min(seat.doubt_m, seat.self_distance_m);
             node.time_error_s = std::hypot(error_m / fit.sound_speed_m_s, kLeastErrorS);
         }
         if (support[index].used_in > 0) {
@@ -110,14 +140,14 @@ Layout to_layout(const Solution& solution, const SolveOptions& options) {
     for (const CaptureNode& node : solution.capture.nodes) {
         layout.nodes.push_back({node.id});
     }
-    set_places(solution.fit, options.known, layout);
+    set_places(solution, options.known, layout);
     set_times(solution, layout);
     warn_of_faults(solution, options.dimensions, layout);
     set_gains(solution, options.known, layout);
     set_margins(solution, layout);
     for (std::size_t from = 0; from < layout.nodes.size(); ++from) {
         for (std::size_t to = 0; to < layout.nodes.size(); ++to) {
-            if (from != to && solution.fit.seats[from].beeps) {
+            if (from != to && solution.fit.seats[from].beeps && !solution.fit.seats[to].no_microphone) {
                 layout.links.push_back(describe_link(solution, from, to));
             }
         }

@@ -48,7 +48,10 @@ bool prune(const Links& links, Fit& fit) {
         const auto weak = [&](int used, int heard) {
             return used < needed || (used <= fit.dimensions + 1 && heard > 3 * used);
         };
-        if (seat.placed && !seat.speaker_held && (weak(used_out, heard_out) || weak(used_in, heard_in))) {
+        const int least = listeners_to_place(fit.dimensions);
+        const bool unproven = seat.no_microphone ? used_out < least || (used_out == least && heard_out > 2 * least)
+                                                 : weak(used_out, heard_out) || weak(used_in, heard_in);
+        if (seat.placed && !seat.speaker_held && unproven) {
             seat.placed = false;
             pruned = true;
         }
@@ -77,17 +80,18 @@ std::vector<Range> ranges_to(std::size_t node, const Links& links, Pairs pairs, 
     return ranges;
 }
 
-/// Finds the nodes that joined, did not hear themselves, or were lost on the way. True if there was one.
+/// Finds the nodes that joined, have no microphone, did not hear themselves, or were lost on the way. True if there was
+/// one.
 bool extend(const Links& links, Pairs pairs, double slack_m, Fit& fit) {
     const Fit before = fit;
     for (std::size_t node = 0; node < fit.seats.size(); ++node) {
         Seat& seat = fit.seats[node];
-        if (seat.placed || !seat.recorded) {
+        if (seat.placed || !seat.can_be_placed()) {
             continue;
         }
         const std::vector<Range> ranges = ranges_to(node, links, pairs, before);
         const auto two_way = std::ranges::count(ranges, false, &Range::one_way);
-        if (two_way > 0 || std::ssize(ranges) > fit.dimensions + 1) {
+        if (two_way > 0 || std::ssize(ranges) >= listeners_to_place(fit.dimensions)) {
             const Location location = multilaterate(ranges, {fit.dimensions, 0.1 + slack_m / 4}, kSamples);
             seat_at(seat, location.place_m, location.doubt_m);
         }
@@ -123,7 +127,9 @@ void doubt_disputed(const Links& links, Fit& fit) {
     for (std::size_t node = 0; node < support.size(); ++node) {
         const int used = support[node].used_out + support[node].used_in;
         double& doubt_m = fit.seats[node].doubt_m;
-        if (used <= 2 * fit.dimensions + 4) {
+        // A node with no microphone has half the links, but also half the unknowns and no facing to hide an error in.
+        const bool only_blocked = fit.seats[node].no_microphone && early_m[node].empty();
+        if (used <= (only_blocked ? listeners_to_place(fit.dimensions) : 2 * fit.dimensions + 4)) {
             doubt_m = std::max(doubt_m, std::min(median(unused_m[node]), kFurthestDisputeM));
         }
         if (std::ssize(early_m[node]) >= std::max(2, used / 6)) {
@@ -173,7 +179,7 @@ bool explains_all(const Links& links, const Fit& fit) {
     const std::vector<Support> support = count_support(links, fit);
     for (std::size_t node = 0; node < support.size(); ++node) {
         const Seat& seat = fit.seats[node];
-        if (seat.recorded && (!seat.placed || 5 * support[node].used_out < 4 * support[node].heard_out)) {
+        if (seat.can_be_placed() && (!seat.placed || 5 * support[node].used_out < 4 * support[node].heard_out)) {
             return false;
         }
     }

@@ -26,7 +26,7 @@ void guess_facings(std::size_t guess, Fit& fit) {
     std::mt19937 random(guess);
     std::normal_distribution<> shake_m(0, guess <= kDirections ? 0.001 : 0.1);
     for (Seat& seat : fit.seats) {
-        if (!seat.speaker_held) {
+        if (!seat.speaker_held && !seat.no_microphone) {
             const Point half = 0.5 * seat.self_distance_m * Point{std::cos(angle), std::sin(angle), 0};
             const Point middle =
                 0.5 * (seat.speaker_m + seat.microphone_m) + Point{shake_m(random), shake_m(random), 0};
@@ -47,7 +47,7 @@ double cost_of(const Links& links, const Fit& fit, const Fit& finest) {
         }
     }
     for (const Seat& seat : fit.seats) {
-        if (seat.placed) {
+        if (seat.placed && !seat.no_microphone) {
             const double stretch_m = distance(seat.speaker_m, seat.microphone_m) - seat.self_distance_m;
             cost += std::min(square(stretch_m / seat.self_sigma_m), kLateCost);
         }
@@ -78,8 +78,12 @@ std::vector<double> displacements_m(const Fit& fit, const Fit& other) {
 
 void fit_with_restarts(const Links& links, Fit& fit) {
     const auto count = std::ranges::count(fit.seats, true, &Seat::placed);
+    // Nodes with no microphone add work, but leave the listeners' facings nearly as open as they were.
+    const auto listeners =
+        std::ranges::count_if(fit.seats, [](const Seat& seat) { return seat.placed && !seat.no_microphone; });
+    const bool many = listeners > kMostNodes || count > 2 * kMostNodes;
     const std::size_t guesses = count > kMostNodes / 2 ? kDirections : 3 * kDirections;
-    std::vector<Fit> fits(count < kFewestNodes || count > kMostNodes ? 1 : 1 + guesses, fit);
+    std::vector<Fit> fits(count < kFewestNodes || many ? 1 : 1 + guesses, fit);
     parallel_for(fits.size(), [&](std::size_t guess) {
         if (guess > 0) {
             guess_facings(guess, fits[guess]);

@@ -46,14 +46,20 @@ Plugin plugin_of(const DeviceInfo& device, snd_pcm_stream_t direction) {
     return name.find("PipeWire") != std::string::npos ? Plugin::kPipeWire : Plugin::kNone;
 }
 
+std::optional<DeviceInfo> choose_input(const PortAudioHost& host, const CardOptions& options) {
+    if (options.no_microphone) {
+        return std::nullopt;
+    }
+    return choose_device(host.devices(), options.input.empty() ? options.output : options.input, Direction::kInput);
+}
+
 class PortAudioDevice final : public Device {
 public:
     explicit PortAudioDevice(const CardOptions& options)
         : output_(choose_device(host_.devices(), options.output, Direction::kOutput)),
-          input_(choose_device(host_.devices(), options.input.empty() ? options.output : options.input,
-                               Direction::kInput)),
+          input_(choose_input(host_, options)),
           output_plugin_(plugin_of(output_, SND_PCM_STREAM_PLAYBACK)),
-          input_plugin_(plugin_of(input_, SND_PCM_STREAM_CAPTURE)),
+          input_plugin_(input_ ? plugin_of(*input_, SND_PCM_STREAM_CAPTURE) : Plugin::kNone),
           rate_hz_(options.rate_hz.value_or(output_plugin_ == Plugin::kNone ? output_.rate_hz : kServerRateHz)),
           channel_(options.channel - 1),
           // A mono stream would be copied to both speakers, and each pulse would arrive twice.
@@ -64,10 +70,12 @@ public:
         }
         const double buffer_s = options.buffer_s.value_or(kUsualBufferS);
         mono_.resize(std::bit_floor(static_cast<unsigned>(std::clamp(buffer_s * rate_hz_ / 3, 64.0, 1024.0))));
-        const PaStreamParameters in{input_.index, 1, paFloat32, buffer_s, nullptr};
+        silence_.resize(mono_.size());
+        const PaStreamParameters in{input_ ? input_->index : paNoDevice, 1, paFloat32, buffer_s, nullptr};
         const PaStreamParameters out{output_.index, channels_, paFloat32, buffer_s, nullptr};
         PaStream* stream = nullptr;
-        check(Pa_OpenStream(&stream, &in, &out, rate_hz_, mono_.size(), paDitherOff, callback, this));
+        check(
+            Pa_OpenStream(&stream, input_ ? &in : nullptr, &out, rate_hz_, mono_.size(), paDitherOff, callback, this));
         stream_.reset(stream);
         nominal_ = *Pa_GetStreamInfo(stream);
         // Through a sound server's plugin, PortAudio spins while it waits for threads that real time would starve.
@@ -77,7 +85,7 @@ public:
     }
 
     [[nodiscard]] std::string name() const override {
-        return input_.index == output_.index ? output_.name : output_.name + " + " + input_.name;
+        return !input_ || input_->index == output_.index ? output_.name : output_.name + " + " + input_->name;
     }
     [[nodiscard]] int rate_hz() const override { return rate_hz_; }
 
@@ -100,7 +108,8 @@ private:
     static int callback(const void* in, void* out, unsigned long frames, const PaStreamCallbackTimeInfo* times,
                         PaStreamCallbackFlags flags, void* self) noexcept {
         auto& device = *static_cast<PortAudioDevice*>(self);
-        device.exchange({static_cast<const float*>(in), frames}, {static_cast<float*>(out), frames * device.channels_},
+        const float* heard = device.input_ ? static_cast<const float*>(in) : device.silence_.data();
+        device.exchange({heard, frames}, {static_cast<float*>(out), frames * device.channels_},
                         to_stamps(device.believable(*times), flags, device.nominal_, CallbackClocks::now()));
         return paContinue;
     }
@@ -115,6 +124,10 @@ private:
 
     /// PortAudio always gives the number of frames that the stream was opened with.
     void exchange(std::span<const float> in, std::span<float> out, Stamps stamps) noexcept {
+        if (!input_) {  // the silence keeps the speaker's pace
+            stamps.input = stamps.output;
+            stamps.input.time -= from_seconds(nominal_.outputLatency);
+        }
         stamps.output.after_sleep = sleep_.slept();
         recorder_->record(in, stamps.input);
         player_->play(mono_, stamps.output);
@@ -127,13 +140,14 @@ private:
     SleepWatch sleep_;
     PortAudioHost host_;
     DeviceInfo output_;
-    DeviceInfo input_;
+    std::optional<DeviceInfo> input_;
     Plugin output_plugin_;
     Plugin input_plugin_;
     int rate_hz_;
     int channel_;
     int channels_;
     std::vector<float> mono_;
+    std::vector<float> silence_;
     PaStreamInfo nominal_{};
     Player* player_ = nullptr;
     Recorder* recorder_ = nullptr;

@@ -13,6 +13,7 @@ struct CardOptions {
     int channel = 1;     ///< The one speaker that plays, counted from 1.
     std::optional<int> rate_hz;
     std::optional<double> buffer_s;
+    bool no_microphone = false;  ///< Opens no input, and records silence.
 };
 
 /// Opens a real sound card. Throws `no_device` or `device_failed`.

@@ -125,7 +125,7 @@ private:
         for (std::int64_t frame = frame_now(); !stop.stop_requested(); frame += kBufferFrames) {
             wait_for(frame + kBufferFrames);
             buffer.fill(0);
-            if (recorder.armed()) {
+            if (recorder.armed() && !options_.no_microphone) {
                 if (!microphone) {
                     microphone.emplace(options_.folder, options_.walls, laptop_.microphone_m, laptop_.rate_hz);
                     tail = {options_.reverberation_s, laptop_.rate_hz};

@@ -23,6 +23,7 @@ struct SimulationOptions {
     std::optional<double> speaker_gain_db;
     std::optional<int> rate_hz;
     std::optional<double> buffer_s;
+    bool no_microphone = false;  ///< It records silence.
 };
 
 inline constexpr double kDeskHeightM = 0.75;

@@ -15,6 +15,10 @@ bool is_placed(const Layout& layout, const std::string& id) {
     return node != nullptr && node->position_m;
 }
 
+bool is_anchor(const Layout& layout, const Member& member) {
+    return is_placed(layout, member.node->id()) && has_microphone(member.status);
+}
+
 bool contains(const std::vector<std::string>& ids, const std::string& id) {
     return std::find(ids.begin(), ids.end(), id) != ids.end();
 }
@@ -53,7 +57,7 @@ Task<void> Calibration::run() {
         measuring_.audience.progress(fmt::format("Trying {} again, with stronger pulses",
                                                  weak.size() == 1 ? weak[0] : fmt::format("{} nodes", weak.size())),
                                      0);
-        if (order_.join() || present_.size() >= weak.size() + std::max(kLeastAnchorsForARetry, weak.size())) {
+        if (order_.join() || count_anchors(weak) >= std::max(kLeastAnchorsForARetry, weak.size())) {
             co_await join_round(weak, true);
         } else {
             co_await whole_round();
@@ -84,6 +88,11 @@ Task<void> Calibration::call_the_roll() {
                     "A round needs at least 2 nodes, and {} ready. {}Start `tutti-node` on more laptops.",
                     present_.empty() ? "none is" : "only " + present_[0].node->id() + " is", absences());
     }
+    if (std::ranges::count_if(present_, has_microphone, &Member::status) < 2) {
+        throw Error("too_few_nodes",
+                    "A round needs at least 2 nodes with a microphone. {}Allow the microphone on more devices.",
+                    absences());
+    }
     std::map<std::string, double> limits_db;
     for (const Member& member : present_) {
         limits_db[member.node->id()] = loudest_pulse_db(*member.node);
@@ -105,16 +114,11 @@ Task<void> Calibration::whole_round() {
 }
 
 Task<void> Calibration::join_round(std::vector<std::string> joiners, bool retry) {
-    if (!can_join(joiners)) {
-        throw Error("too_few_nodes",
-                    "Placing a node by itself needs {} others that are online and measured. Run `tutti calibrate` for "
-                    "the whole room.",
-                    kLeastAnchors);
-    }
+    check_anchors(joiners);
     const Layout known = without(layout_, joiners);
-    std::vector<Member> bystanders;  // unplaced, and not being placed now
+    std::vector<Member> bystanders;  // not being placed now, and of no help with it
     std::erase_if(present_, [&](const Member& member) {
-        const bool idle = !contains(joiners, member.node->id()) && !is_placed(known, member.node->id());
+        const bool idle = !contains(joiners, member.node->id()) && !is_anchor(known, member);
         if (idle) {
             bystanders.push_back(member);
         }
@@ -169,11 +173,30 @@ std::vector<std::string> Calibration::chosen_joiners() const {
     return joiners;
 }
 
-bool Calibration::can_join(const std::vector<std::string>& joiners) const {
-    const auto is_anchor = [&](const Member& member) {
-        return !contains(joiners, member.node->id()) && is_placed(layout_, member.node->id());
-    };
-    return static_cast<std::size_t>(std::count_if(present_.begin(), present_.end(), is_anchor)) >= kLeastAnchors;
+std::size_t Calibration::count_anchors(const std::vector<std::string>& joiners) const {
+    return std::ranges::count_if(present_, [&](const Member& member) {
+        return !contains(joiners, member.node->id()) && is_anchor(layout_, member);
+    });
+}
+
+void Calibration::check_anchors(const std::vector<std::string>& joiners) const {
+    const std::size_t anchors = count_anchors(joiners);
+    const std::size_t needed = listeners_to_place(static_cast<int>(order_.solve().dimensions()));
+    const bool any_listens = std::ranges::any_of(present_, [&](const Member& member) {
+        return contains(joiners, member.node->id()) && has_microphone(member.status);
+    });
+    if (!any_listens && anchors < needed) {
+        throw Error("too_few_nodes",
+                    "{} has no microphone, so it takes {} placed nodes with one to find it, and there are {}. Add such "
+                    "nodes, or give it a microphone.",
+                    joiners.front(), needed, anchors);
+    }
+    if (anchors < kLeastAnchors) {
+        throw Error("too_few_nodes",
+                    "Placing a node by itself needs {} others that are online and measured, and have a microphone. Run "
+                    "`tutti calibrate` for the whole room.",
+                    kLeastAnchors);
+    }
 }
 
 std::string Calibration::absences() const {
@@ -184,7 +207,15 @@ std::string Calibration::absences() const {
     return text;
 }
 
-void Calibration::check_result(const std::vector<std::string>& wanted) const {
+void Calibration::check_result(std::vector<std::string> wanted) const {
+    // A whole round stands or falls with the nodes that can hear.
+    for (const std::vector<Member>* members : {&present_, &absent_}) {
+        for (const Member& member : *members) {
+            if (!order_.join() && !has_microphone(member.status)) {
+                std::erase(wanted, member.node->id());
+            }
+        }
+    }
     const std::size_t placed =
         std::count_if(wanted.begin(), wanted.end(), [this](const std::string& id) { return is_placed(layout_, id); });
     if (order_.join() ? placed > 0 : placed >= 2 && 2 * placed >= wanted.size()) {

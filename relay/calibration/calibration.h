@@ -27,9 +27,11 @@ private:
 
     [[nodiscard]] std::vector<std::string> present_ids() const;
     [[nodiscard]] std::vector<std::string> chosen_joiners() const;
-    [[nodiscard]] bool can_join(const std::vector<std::string>& joiners) const;
+    /// Of those present, the placed nodes with a microphone that are not among `joiners`.
+    [[nodiscard]] std::size_t count_anchors(const std::vector<std::string>& joiners) const;
+    void check_anchors(const std::vector<std::string>& joiners) const;
     [[nodiscard]] std::string absences() const;
-    void check_result(const std::vector<std::string>& wanted) const;
+    void check_result(std::vector<std::string> wanted) const;
 
     Room& room_;
     std::filesystem::path spool_folder_;

@@ -24,7 +24,9 @@ double split_s(const std::vector<Measured>& measured, const Layout* previous) {
     std::vector<double> inputs_s;
     for (const auto& [node, promises] : measured) {
         outputs_s.push_back(node->latency->output_s);
-        inputs_s.push_back(node->latency->input_s);
+        if (!promises->no_microphone) {
+            inputs_s.push_back(node->latency->input_s);
+        }
         const LayoutNode* before = previous != nullptr ? previous->find(node->id) : nullptr;
         if (before != nullptr && before->latency && before->latency->stream == promises->stream) {
             to_previous_s.push_back(before->latency->output_s - node->latency->output_s);
@@ -51,7 +53,8 @@ void measure_latencies(Layout& layout, const std::map<std::string, Promises>& pr
     std::vector<double> timeline_ppm;
     for (LayoutNode& node : layout.nodes) {
         const auto found = promises.find(node.id);
-        if (found != promises.end() && node.position_m && node.play_start_s && node.record_start_s && node.clock_ppm) {
+        if (found != promises.end() && node.position_m && node.play_start_s && node.clock_ppm &&
+            (node.record_start_s || found->second.no_microphone)) {
             measured.push_back({&node, &found->second});
             timeline_ppm.push_back(found->second.collected.clock_ppm() - *node.clock_ppm);
         }
@@ -67,16 +70,17 @@ void measure_latencies(Layout& layout, const std::map<std::string, Promises>& pr
             return (start_s + promise.file_s() / (1 + 1e-6 * ppm)) * room_s_per_s -
                    1e-9 * (static_cast<double>(promise.at_ns()) - origin_ns);
         };
-        node->latency = {.output_s = late_s(*node->play_start_s, promised->collected.play()),
-                         .input_s = -late_s(*node->record_start_s, promised->collected.record()),
-                         .device = promised->device,
-                         .stream = promised->stream,
-                         .measured_at_s = unix_now_s()};
+        node->latency = {
+            .output_s = late_s(*node->play_start_s, promised->collected.play()),
+            .input_s = promised->no_microphone ? 0 : -late_s(*node->record_start_s, promised->collected.record()),
+            .device = promised->device,
+            .stream = promised->stream,
+            .measured_at_s = unix_now_s()};
     }
     const double shift_s = split_s(measured, previous);
     for (const auto& [node, promised] : measured) {
         node->latency->output_s += shift_s;
-        node->latency->input_s -= shift_s;
+        node->latency->input_s -= promised->no_microphone ? 0 : shift_s;
         if (!is_plausible(*node->latency)) {
             node->latency.reset();
             layout.warnings.push_back(

@@ -12,6 +12,7 @@ struct Promises {
     v1::Collected collected;
     std::string device;
     std::string stream;
+    bool no_microphone = false;  ///< Then it has only an output latency, and the other is given as 0.
 };
 
 /// Sets each placed node's latencies: what the air showed, less what its card promised.

@@ -124,6 +124,9 @@ void take_latencies(Layout& layout, const Layout& round, const Layout& before) {
     for (LayoutNode& node : layout.nodes) {
         if (const LayoutNode* measured = round.find(node.id); measured != nullptr && measured->latency) {
             node.latency = same_stream(*measured) ? node.latency : measured->latency;
+            if (!node.microphone_m && !same_stream(*measured)) {
+                node.microphone_m = measured->microphone_m;
+            }
         } else if (node.latency && !tied) {
             node.latency->stream.clear();
         }

@@ -20,7 +20,8 @@ void keep_measurements(Layout& written, const Layout& measured);
 Layout stayed_put(const Layout& before, const Layout& now);
 
 /// Gives `layout` the latencies that `round` measured on streams that are new since `before`. If all are new, nothing
-/// ties them to the old ones, and those of the other nodes become stale.
+/// ties them to the old ones, and those of the other nodes become stale. A node that has gained a microphone gets
+/// its place too.
 void take_latencies(Layout& layout, const Layout& round, const Layout& before);
 
 }  // namespace tutti

@@ -102,7 +102,8 @@ Task<Measured> solve(Room& room, std::shared_ptr<Round> round, Measurement measu
         if (member.absence) {
             mark_absent(measured.layout, member.node->id(), *member.absence);
         } else {
-            promises[member.node->id()] = {member.collected, member.status.device(), member.status.stream()};
+            promises[member.node->id()] = {member.collected, member.status.device(), member.status.stream(),
+                                           !has_microphone(member.status)};
             if (LayoutNode* node = measured.layout.find(member.node->id()); node != nullptr && node->speaker_gain_db) {
                 node->system_volume = system_volume_of(member.status.system());
             }

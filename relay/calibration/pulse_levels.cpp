@@ -28,6 +28,13 @@ double needed_db(const LayoutNode* before, bool over_sound) {
     return level_db + (over_sound ? kOverSoundDb : 0);
 }
 
+/// No level places a node with no microphone in a room of too few that have one.
+bool lacks_listeners(const Layout& result, const std::string& id) {
+    return std::ranges::any_of(result.warnings, [&id](const Warning& warning) {
+        return warning.node == id && warning.code == "too_few_listeners";
+    });
+}
+
 }  // namespace
 
 PulseLevels::PulseLevels(PlanOptions chosen, std::map<std::string, double> limits_db, const Layout* previous,
@@ -54,7 +61,7 @@ std::vector<std::string> PulseLevels::strengthen(const Layout& result, const std
     for (const std::string& id : beeped) {
         const LayoutNode* node = result.find(id);
         const bool heard = node != nullptr && node->position_m && node->pulse_margin_db;
-        if (heard && *node->pulse_margin_db >= 0) {
+        if ((heard && *node->pulse_margin_db >= 0) || lacks_listeners(result, id)) {
             continue;
         }
         weak.push_back(id);

@@ -50,7 +50,6 @@ Task<v1::Resynced> beep_once(Room& room, std::filesystem::path spool_folder, Mea
 /// Until it has its new place the node counts as stale, and so does not play.
 Task<void> place_again(Room& room, std::filesystem::path spool_folder, Measuring& measuring, Member member) {
     const std::string& id = member.node->id();
-    log::info("{} has moved, and is placed again", id);
     Layout layout = room.stored()->layout;
     v1::Calibrate order;
     order.set_join(true);
@@ -78,7 +77,7 @@ Task<void> take(Room& room, Member member, v1::Resynced found) {
         log::info("{} is in step, by {:+.3f} ms to {} listeners", id, 1000 * change_s, found.listeners());
         co_return;
     }
-    if (!found.has_input_latency_s()) {
+    if (!found.has_input_latency_s() && has_microphone(member.status)) {
         // It plays in step, but cannot vouch for another.
         latency.stream.clear();
         log::warning("{} did not hear itself, so it stays unverified. Is its microphone muted?", id);
@@ -98,11 +97,17 @@ Task<void> renew_by_pulse(Room& room, std::filesystem::path spool_folder, Measur
         members.push_back({node, node->status});
     }
     const Member beeper = members.front();
+    if (has_microphone(beeper.status) && !room.stored()->layout.find(beeper.node->id())->microphone_m) {
+        log::info("{} now has a microphone, and is placed again", beeper.node->id());
+        co_await place_again(room, spool_folder, measuring, beeper);
+        co_return;
+    }
     const std::vector<Pulse> pulses = lone_pulses(*room.stored()->layout.find(beeper.node->id()),
                                                   loudest_pulse_db(*beeper.node), measuring.over_sound);
     for (const Pulse& pulse : pulses) {
         const v1::Resynced found = co_await beep_once(room, spool_folder, measuring, members, pulse);
         if (found.moved()) {
+            log::info("{} has moved, and is placed again", beeper.node->id());
             co_await place_again(room, spool_folder, measuring, beeper);
             co_return;
         }

@@ -25,7 +25,28 @@ constexpr Duration kCredit = 10 * kCostOfACheck;
 
 const LayoutNode* RenewalSchedule::seat_of(const Client& node) const {
     const LayoutNode* place = room_.stored() ? room_.stored()->layout.find(node.id()) : nullptr;
-    return place != nullptr && place->position_m && place->microphone_m && !place->too_quiet ? place : nullptr;
+    if (place == nullptr || !place->position_m || place->too_quiet) {
+        return nullptr;
+    }
+    // A place that was written by hand has neither, and one that was found without a microphone has the margin.
+    return place->microphone_m || place->pulse_margin_db ? place : nullptr;
+}
+
+bool RenewalSchedule::can_listen(const Client& node) const {
+    const LayoutNode* place = seat_of(node);
+    return place != nullptr && place->microphone_m && has_microphone(node.status);
+}
+
+std::vector<ClientPtr> RenewalSchedule::listeners_among(std::vector<ClientPtr> nodes, const Client* speaker) const {
+    std::erase_if(nodes, [&](const ClientPtr& node) { return node.get() == speaker || !can_listen(*node); });
+    return nodes;
+}
+
+// A round must find each node anew, and that takes more listeners than a pulse from a known place does.
+bool RenewalSchedule::round_would_help() const {
+    const auto hears = [this](const auto& entry) { return has_microphone(room_.roster().node(entry.first)->status); };
+    const auto dimensions = static_cast<int>(solve_options_of(room_.stored()->layout).dimensions());
+    return std::ranges::any_of(due_, hears) || std::ssize(listeners_among(seated())) >= listeners_to_place(dimensions);
 }
 
 std::vector<ClientPtr> RenewalSchedule::seated() const {
@@ -53,10 +74,11 @@ bool RenewalSchedule::is_due(const Client& node) const {
         return false;
     }
     const auto could_listen = [&](const ClientPtr& other) {
-        return other->role == v1::ROLE_NODE && other.get() != &node && seat_of(*other) != nullptr;
+        return other->role == v1::ROLE_NODE && other.get() != &node && can_listen(*other);
     };
+    const std::size_t listeners = std::ranges::count_if(room_.roster().clients(), could_listen);
     return !room_.roster().with_role(v1::ROLE_COMPUTE).empty() &&
-           std::ranges::any_of(room_.roster().clients(), could_listen);
+           listeners >= (has_microphone(node.status) ? 1 : kLeastAnchors);
 }
 
 std::optional<Renewal> RenewalSchedule::next_renewal() {
@@ -72,8 +94,8 @@ std::optional<Renewal> RenewalSchedule::next_renewal() {
         return std::nullopt;
     }
     const auto [first, last] = std::ranges::minmax_element(due_, {}, [](const auto& entry) { return entry.second; });
-    if (std::vector<ClientPtr> listeners = fresh();
-        listeners.size() >= kLeastAnchors && due_.size() <= kMostPulsesInARow) {
+    if (std::vector<ClientPtr> listeners = listeners_among(fresh());
+        listeners.size() >= kLeastAnchors && (due_.size() <= kMostPulsesInARow || !round_would_help())) {
         return now - first->second < kSettlingTime
                    ? std::nullopt
                    : std::optional(pulse_from(room_.roster().node(first->first), std::move(listeners)));
@@ -95,14 +117,16 @@ std::optional<Renewal> RenewalSchedule::next_check(double period_s) {
         put_off_checks();
         return std::nullopt;
     }
-    const std::vector<ClientPtr> nodes = fresh();
-    if (nodes.size() <= kLeastAnchors ||
-        seconds(room_.loop().now() - *checked_at_) < period_s / static_cast<double>(nodes.size())) {
+    const std::vector<ClientPtr> listeners = listeners_among(fresh());
+    std::vector<ClientPtr> nodes = fresh();
+    std::erase_if(
+        nodes, [&](const ClientPtr& node) { return listeners.size() < kLeastAnchors + (can_listen(*node) ? 1 : 0); });
+    if (nodes.empty() || seconds(room_.loop().now() - *checked_at_) < period_s / static_cast<double>(nodes.size())) {
         return std::nullopt;
     }
     const auto next = std::ranges::find_if(nodes, [this](const ClientPtr& node) { return node->id() > checked_; });
     const ClientPtr node = next == nodes.end() ? nodes.front() : *next;
-    Renewal check = pulse_from(node, nodes);
+    Renewal check = pulse_from(node, listeners);
     if (!afford(check.nodes)) {
         return std::nullopt;
     }
@@ -122,8 +146,8 @@ std::optional<Renewal> RenewalSchedule::next_follow_up() {
             debut = {node->status.stream(), now, node->status.clock_error_s()};
         }
         const bool ripe = now - debut.at > kRipeningTime && node->status.clock_error_s() < debut.clock_error_s / 2;
-        if (ripe && debut.clock_error_s > kHarmlessClockErrorS && nodes.size() > kLeastAnchors) {
-            if (Renewal check = pulse_from(node, nodes); afford(check.nodes)) {
+        if (ripe && debut.clock_error_s > kHarmlessClockErrorS) {
+            if (Renewal check = pulse_from(node, nodes); check.nodes.size() > kLeastAnchors && afford(check.nodes)) {
                 debut.clock_error_s = 0;
                 return check;
             }
@@ -133,7 +157,7 @@ std::optional<Renewal> RenewalSchedule::next_follow_up() {
 }
 
 Renewal RenewalSchedule::pulse_from(const ClientPtr& node, std::vector<ClientPtr> listeners) const {
-    std::erase(listeners, node);
+    listeners = listeners_among(std::move(listeners), node.get());
     const Point speaker_m = *seat_of(*node)->position_m;
     std::ranges::sort(listeners, {},
                       [&](const ClientPtr& other) { return distance(speaker_m, *seat_of(*other)->microphone_m); });
@@ -167,7 +191,7 @@ void RenewalSchedule::spend(const Renewal& renewal, bool broke_off) {
     const std::vector<ClientPtr> measured = fresh();
     for (const auto& [id, stream] : renewal.streams) {
         chances_.spend(id, stream);
-        if (broke_off || measured.size() >= kLeastAnchors) {
+        if (broke_off || listeners_among(measured).size() >= kLeastAnchors) {
             chances_.grant_another(id, room_.loop().now());
         }
     }

@@ -40,6 +40,11 @@ private:
     [[nodiscard]] const LayoutNode* seat_of(const Client& node) const;
     [[nodiscard]] std::vector<ClientPtr> seated() const;
     [[nodiscard]] std::vector<ClientPtr> fresh() const;
+    [[nodiscard]] bool can_listen(const Client& node) const;
+    /// Those of `nodes` that can, less `speaker`.
+    [[nodiscard]] std::vector<ClientPtr> listeners_among(std::vector<ClientPtr> nodes,
+                                                         const Client* speaker = nullptr) const;
+    [[nodiscard]] bool round_would_help() const;
     [[nodiscard]] Renewal pulse_from(const ClientPtr& node, std::vector<ClientPtr> listeners) const;
     bool afford(const std::vector<ClientPtr>& nodes);
 

@@ -12,6 +12,9 @@ constexpr Duration kAnswerTime = 2s;
 constexpr Duration kTimeToFindTheTime = 3s;
 /// How long a slot's commands may take over the network.
 constexpr Duration kNetworkTime = 500ms;
+/// A card that had an xrun has the time again after 0.2 s. The first slot waits for it, within the network's time.
+constexpr Duration kFirstAnswers = 50ms;
+constexpr Duration kRecoveryTime = 200ms;
 /// A bracket opens before its pulse, and stays open for hidden latency, flight and the first echoes.
 constexpr Duration kBeforePulse = 200ms;
 constexpr Duration kAfterPulse = 750ms;
@@ -88,6 +91,7 @@ Round::Round(Room& room, std::vector<Member> members, Capture capture, bool hush
     for (std::size_t index = 0; index < members_.size(); ++index) {
         capture_.nodes[index].self_distance_m = members_[index].node->identity.self_distance_m();
         capture_.nodes[index].record_start_s = -seconds(kBeforePulse);
+        capture_.nodes[index].no_microphone = !has_microphone(members_[index].status);
     }
 }
 
@@ -101,7 +105,7 @@ Round::Round(Room& room, std::vector<Member> members, v1::Measure sweeps, const 
 
 Task<void> Round::run(Audience audience) {
     audience_ = std::move(audience);
-    begin_rec();
+    co_await begin_rec();
     if (sweeps_) {
         co_await sweep();
     }
@@ -131,7 +135,7 @@ RoomTime Round::start_time() const {
     return from;
 }
 
-void Round::begin_rec() {
+Task<void> Round::begin_rec() {
     double slowest_card_s = 0;
     for (const Member& member : members_) {
         slowest_card_s = std::max(slowest_card_s, member.status.card_lead_s());
@@ -154,6 +158,18 @@ void Round::begin_rec() {
     log::info("{} nodes record for {:.1f} s, as {} asked", members_.size(), seconds(record_until_ - play_from_),
               audience_.name);
     for (std::size_t member = 0; member < members_.size(); ++member) {
+        require(member, request);
+    }
+    if (sweeps_) {
+        co_return;  // their operator chose the start, which may leave no time to wait
+    }
+    stumbled_.emplace();
+    co_await wait(room_.loop(), kFirstAnswers);
+    if (!stumbled_->empty()) {
+        co_await wait(room_.loop(), kRecoveryTime);
+    }
+    const std::vector<std::size_t> again = *std::exchange(stumbled_, std::nullopt);
+    for (const std::size_t member : again) {
         require(member, request);
     }
 }
@@ -261,7 +277,9 @@ void Round::require(std::size_t member, const v1::Message& request) {
     // Collect travels on the other connection, so a node that was held up may end the round before it reads StopRec.
     const auto answered = [weak = weak_from_this(), member, stop = request.has_stop_rec()](const v1::Message& reply) {
         const auto self = weak.lock();
-        if (self && !reply.has_done() && !(stop && reply.failure().code() == "no_round")) {
+        if (self && self->stumbled_ && reply.failure().code() == "not_in_time") {
+            self->stumbled_->push_back(member);
+        } else if (self && !reply.has_done() && !(stop && reply.failure().code() == "no_round")) {
             self->leave_out(self->members_[member], reply.failure());
         }
     };

@@ -18,6 +18,11 @@ struct Member {
     std::size_t bytes = 0;
 };
 
+/// One that has not is placed by its pulses alone, and is no listener to any other.
+inline bool has_microphone(const v1::NodeStatus& status) {
+    return !status.system().no_microphone();
+}
+
 std::vector<std::string> ids_of(const std::vector<Member>& members);
 
 /// The highest level at which a node can be asked to beep.
@@ -60,7 +65,7 @@ public:
 private:
     using Slot = std::span<const Beep>;
 
-    void begin_rec();
+    Task<void> begin_rec();
     [[nodiscard]] RoomTime start_time() const;
     Task<void> pulse(Slot slot);
     Task<void> sweep();
@@ -81,6 +86,8 @@ private:
     std::uint64_t id_;
     Spool spool_;
     Audience audience_;
+    /// While it is set, a member that has just lost the time is noted here, and not left out.
+    std::optional<std::vector<std::size_t>> stumbled_;
     Duration ahead_{};
     RoomTime play_from_;
     RoomTime record_until_;

@@ -1,5 +1,8 @@
 #include <random>
 
+#include <fmt/core.h>
+
+#include "common/base/statistics.h"
 #include "tests/compute/simulated_round.h"
 #include "tests/support/errors.h"
 
@@ -68,6 +71,56 @@ TEST_F(BadRecordings, HolesOfDigitalSilenceAndAHiddenOwnPulseAreSurvived) {
     solve();
     expect_placed(0.005, 20e-6);
     EXPECT_LT(*score.gain_db.max, 1);
+}
+
+/// Six laptops, of which three record through a queue that once or twice runs dry or over, as a browser's may.
+class Stumbling : public SimulatedRound {
+protected:
+    void stumble(int seed) {
+        render(air::Recipe{.space = {.size_m = {8, 6, 3}, .rt60_s = 0.35}, .grid = {2, 3, 0, 0.4}, .seed = seed});
+        std::mt19937 random(seed);
+        std::vector<air::Laptop> laptops = room.laptops;
+        std::ranges::shuffle(laptops, random);
+        for (const air::Laptop& laptop : std::span(laptops).first(3)) {
+            edit_recording(laptop.id, [&](std::vector<float>& samples, int rate_hz) {
+                for (auto steps = 1 + random() % 2; steps > 0; --steps) {
+                    const double at_s = air::uniform(random, 0, capture.duration_s) - laptop.record_start_s;
+                    const auto at = samples.begin() + std::lround(at_s * rate_hz);
+                    const auto frames = static_cast<int>(1 + random() % 5) * rate_hz / 100;
+                    const bool dry = random() % 2 == 0;
+                    dry ? samples.insert(at, frames, 0.0F) : samples.erase(at, at + frames);
+                }
+            });
+        }
+        solve({.self_distance_m = 0.15});
+    }
+};
+
+TEST_F(Stumbling, FramesThatAreInsertedOrDroppedInHalfOfASmallRoomAreAllowedFor) {
+    for (const int seed : {1, 24, 47}) {
+        stumble(seed);
+        expect_placed(0.03, 150e-6);
+        EXPECT_LT(*score.clock_ppm.max, 3);
+    }
+}
+
+/// The figures of docs/calibration.md. It takes a minute: run it with --gtest_also_run_disabled_tests.
+TEST_F(Stumbling, DISABLED_Survey) {
+    constexpr int kSeeds = 100;
+    std::vector<double> worst_m;
+    std::vector<double> sync_s;
+    for (int seed = 101; seed < 101 + kSeeds; ++seed) {
+        stumble(seed);
+        worst_m.push_back(score.position_m.max.value());
+        sync_s.push_back(score.sync_s.max.value());
+        if (!score.unplaced.empty() || worst_m.back() > 0.05) {
+            fmt::print("Seed {}: {:.0f} cm off, with {}\n", seed, 100 * worst_m.back(),
+                       testing::PrintToString(warnings()));
+        }
+    }
+    EXPECT_LT(quantile(worst_m, 0.9), 0.05);
+    fmt::print("Each room's worst node: median {:.1f} cm and {:.0f} us, worst {:.1f} cm and {:.0f} us\n",
+               100 * median(worst_m), 1e6 * median(sync_s), 100 * quantile(worst_m, 1), 1e6 * quantile(sync_s, 1));
 }
 
 TEST_F(BadRecordings, AMutedSpeakerIsNamedAndHasNoMargin) {

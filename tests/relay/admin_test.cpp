@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "common/capture/capture.h"
 #include "common/wire/limits.h"
 #include "tests/support/virtual_room.h"
 
@@ -184,6 +185,108 @@ TEST_F(Admin, ANewcomerWhoseRoundBrokeOffIsTriedAgainButNotForEver) {
     EXPECT_EQ(jobs_within(20), 2);
     EXPECT_EQ(jobs_within(500), 5);
     EXPECT_EQ(jobs_within(900), 5);
+}
+
+/// Nodes in a row, under a relay that corrects them by ear. The worker only notes who was in each round.
+class Rounds : public Admin {
+protected:
+    Rounds() { room.start_relay({.automatic = true}); }
+
+    /// Those whose names begin with p have no microphone. All but `stale` are measured, and "new" has no place.
+    void seat(std::initializer_list<const char*> ids, const std::string& stale = "") {
+        for (const std::string id : ids) {
+            VirtualRoom::Laptop& laptop = room.add_laptop(id);
+            laptop.bench.rate_hz = 16000;
+            laptop.surroundings.system = [id] {
+                v1::SystemStatus status;
+                status.set_no_microphone(id.starts_with('p'));
+                return status;
+            };
+            room.start(laptop);
+            laptops[id] = &laptop;
+        }
+        room.time.run_for(3s);
+        Layout layout;
+        for (const std::string id : ids) {
+            const Point place_m{static_cast<double>(layout.nodes.size())};
+            layout.nodes.push_back(
+                {.id = id,
+                 .position_m = id == "new" ? std::nullopt : std::optional(place_m),
+                 .microphone_m = id.starts_with('p') ? std::nullopt : std::optional(place_m),
+                 .pulse_margin_db = 10,
+                 .latency =
+                     Latency{.stream = id == stale ? "old" : room.relay().room().roster().node(id)->status.stream()}});
+        }
+        v1::Message request;
+        request.mutable_set_layout()->set_json(StoredLayout(layout).json);
+        room.ask(request);
+        worker = &room.connect(room.hello(v1::ROLE_COMPUTE));
+    }
+
+    /// Those with no microphone end in "*".
+    std::vector<std::string> first_rounds_nodes() {
+        room.time.run_for(10s);
+        std::vector<std::string> ids;
+        if (!worker->heard.empty()) {
+            const v1::Message& job = worker->heard.front();
+            const v1::CaptureOffer& offer = job.has_solve() ? job.solve().capture() : job.resync().capture();
+            for (const CaptureNode& node : parse_manifest(offer.manifest_json(), "the job").nodes) {
+                ids.push_back(node.id + (node.no_microphone ? "*" : ""));
+            }
+        }
+        return ids;
+    }
+
+    std::string state_of(int row) {
+        v1::Message request;
+        request.mutable_get_room();
+        return room.ask(request).room_state().nodes(row).state();
+    }
+
+    std::map<std::string, VirtualRoom::Laptop*> laptops;
+    VirtualRoom::Peer* worker = nullptr;
+};
+
+TEST_F(Rounds, ANodeWithNoMicrophoneIsRenewedByAPulseAndListensToNone) {
+    seat({"a", "b", "c", "p1", "p2"}, "p1");
+    EXPECT_THAT(first_rounds_nodes(), testing::ElementsAre("p1*", "c", "b", "a"));
+    v1::Message reply;
+    reply.mutable_resynced()->set_output_latency_s(0.1);
+    worker->link.control().reply(worker->heard.at(0).request(), reply);
+    room.time.run_for(1s);
+    EXPECT_EQ(state_of(3), "ready");
+}
+
+TEST_F(Rounds, NobodyBeepsForOneThatTooFewCouldHear) {
+    seat({"a", "b", "p1", "p2"}, "p1");
+    EXPECT_THAT(first_rounds_nodes(), testing::IsEmpty());
+    EXPECT_EQ(state_of(2), "unverified");
+}
+
+TEST_F(Rounds, ANodeWithNoMicrophoneIsNoAnchor) {
+    seat({"a", "b", "c", "new", "p1"});
+    EXPECT_THAT(first_rounds_nodes(), testing::ElementsAre("a", "b", "c", "new"));
+}
+
+TEST_F(Rounds, AnXrunJustBeforeOneLeavesNobodyOut) {
+    seat({"a", "b", "c"});
+    const auto& caller = room.connect(room.hello(v1::ROLE_OPERATOR));
+    const auto chunks_of_a_round = [&] {
+        v1::Message request;
+        request.mutable_calibrate()->mutable_solve()->set_dimensions(2);
+        caller.link.control().request(request, 500s, [](const v1::Message&) {});
+        room.time.run_for(8s);
+        const v1::Message job = worker->heard.at(worker->heard.size() - 1);
+        worker->link.control().reply(job.request(), failure_message(Error("internal", "Oh.")));
+        room.time.run_for(500ms);
+        return job.solve().capture().chunks();
+    };
+    const auto of_all_three = chunks_of_a_round();
+    laptops["b"]->bench.stalled_until_s = room.now_s() + 0.08;
+    room.time.run_for(110ms);
+    ASSERT_TRUE(room.relay().room().roster().node("b")->status.in_time());  // it has not said so yet
+    EXPECT_EQ(chunks_of_a_round(), of_all_three);
+    EXPECT_EQ(worker->heard.size(), 2);
 }
 
 TEST_F(Admin, EachSideSpeaksTheOlderProtocol) {

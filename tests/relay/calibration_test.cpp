@@ -61,6 +61,19 @@ TEST(Latencies, ANodeThatPromisedNonsenseHarmsNoOther) {
     EXPECT_NEAR(layout.nodes[1].latency->output_s, 0.02, 1e-8);
 }
 
+TEST(Latencies, ANodeWithNoMicrophoneHasAnOutputLatencyOnly) {
+    Layout layout;
+    std::map<std::string, Promises> promises;
+    add_node(layout, promises, "a", 0.020, 0.020, 0);
+    add_node(layout, promises, "phone", 0.150, 0.001, 60);
+    layout.nodes[1].record_start_s.reset();
+    promises["phone"].no_microphone = true;
+    measure_latencies(layout, promises, nullptr);
+    EXPECT_NEAR(layout.nodes[0].latency->input_s, 0.020, 1e-8);
+    EXPECT_NEAR(layout.nodes[1].latency.value().output_s, 0.150, 1e-8);
+    EXPECT_EQ(layout.nodes[1].latency->input_s, 0);
+}
+
 LayoutNode heard(const std::string& id, double level_db, double margin_db) {
     return {.id = id, .position_m = Point{}, .pulse_level_db = level_db, .pulse_margin_db = margin_db};
 }
@@ -82,6 +95,12 @@ TEST(PulseLevels, GoLouderThenLongerAndNeverPastTheLimit) {
     EXPECT_EQ(levels.options().node_level_db, (std::map<std::string, double>{{"fine", -24}, {"weak", -10}}));
     EXPECT_EQ(levels.options().chips, 4095);
     EXPECT_THAT(levels.strengthen(result, {"fine", "weak"}), IsEmpty());
+}
+
+TEST(PulseLevels, AreNotRaisedForWantOfListeners) {
+    PulseLevels levels({}, {{"phone", 0}}, nullptr);
+    const Layout result{.nodes = {{.id = "phone"}}, .warnings = {{"too_few_listeners", "phone", ""}}};
+    EXPECT_THAT(levels.strengthen(result, {"phone"}), IsEmpty());
 }
 
 TEST(PulseLevels, AnOperatorsLevelIsKeptWithinEachLimit) {

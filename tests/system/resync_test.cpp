@@ -135,6 +135,13 @@ TEST_F(Resync, AClassThatRestartsKeepsItsMapAndALatecomerItsPlace) {
     expect_in_step();
 }
 
+TEST_F(Resync, OneWithNoMicrophoneIsPlacedWhenItJoins) {
+    room.add_node(6, {"--no-microphone", "--seat", "4.4,2.4"});
+    ASSERT_TRUE(comes_to("n6", "ready")) << room.log("relay");
+    EXPECT_LT(score_layout(layout(), true_layout(room.air())).position_m.max.value(), 0.1);
+    EXPECT_EQ(layout().find("n6")->microphone_m, std::nullopt);
+}
+
 TEST_F(Resync, ANodeThatCannotBeMeasuredPlaysUnverified) {
     room.process("compute").signal(SIGKILL);
     room.add_node(4, {"--speaker-gain", "-120"});

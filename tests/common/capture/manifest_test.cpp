@@ -21,7 +21,10 @@ TEST(Manifest, KeepsEverythingOfACapture) {
     Capture capture = plan_round({"a", "bü"}, {.mode = Mode::kCdma, .chips = 2047, .level_db = -30, .threshold = 0.3});
     capture.nodes[1].self_distance_m = 0.2;
     capture.nodes[1].record_start_s = -0.25;
+    capture.nodes[1].no_microphone = true;
     const Capture read = parse_manifest("\xEF\xBB\xBF" + to_manifest(capture), "round");
+    EXPECT_FALSE(read.nodes[0].no_microphone);
+    EXPECT_TRUE(read.nodes[1].no_microphone);
     EXPECT_EQ(read.mode, Mode::kCdma);
     EXPECT_EQ(read.nodes[0].self_distance_m, std::nullopt);
     EXPECT_EQ(read.nodes[1].record_start_s, -0.25);
@@ -38,6 +41,7 @@ TEST(Manifest, NamesWhatIsWrong) {
     EXPECT_THAT(error_with("\"tdma\"", "\"fdma\""), HasSubstr("\"mode\" must be tdma or cdma"));
     EXPECT_THAT(error_with("\"slot_s\"", "\"slot\""), HasSubstr("\"slot_s\" is missing"));
     EXPECT_THAT(error_with("\"b\"", "\"a\""), HasSubstr("twice"));
+    EXPECT_THAT(error_with("\"id\"", "\"no_microphone\": 1, \"id\""), HasSubstr("must be true or false"));
     EXPECT_THAT(error_with("\"a\"", "\"../a\""), HasSubstr("cannot name a node"));
     EXPECT_THAT(error_with("1023", "1e999"), HasSubstr("too large"));
     EXPECT_THAT(error_with("1023", "1000"), HasSubstr("1000 chips"));

@@ -33,6 +33,12 @@ TEST(Agreement, AnEarlyListenerIsOverruledOnlyByFour) {
     EXPECT_NEAR(agreement_of({20, 20, 20, 20, 19}).value().latency_s, 0.020, 1e-9);
 }
 
+TEST(Agreement, PassesOverListenersWhoseOwnLatencyHasSlipped) {
+    EXPECT_NEAR(agreement_of({20, 20, 20, 30, 60}).value().latency_s, 0.020, 1e-9);
+    EXPECT_FALSE(agreement_of({20, 20, 20, 30, 30}));
+    EXPECT_FALSE(agreement_of({20, 20, 20, 10, 60}));
+}
+
 /// Six laptops whose cards all promised to start at 0. The first, in a corner, beeps.
 class OnePulse : public testing::TestWithParam<int> {
 protected:

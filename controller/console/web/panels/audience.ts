@@ -20,7 +20,12 @@ function invitation({ api }: App): HTMLElement {
         const link = h('a.address', { href: url, target: '_blank' }, url);
         code.append(picture(), link, ...linkWarning(warning), button('Show it large', project, { icon: icons.screen }));
     });
-    const about = h('p.hint', {}, 'A QR code leads each person to a page for their seat. A cue pressed there sounds from that seat. Invited phones get the same cues.');
+    const about = h(
+        'p.hint',
+        {},
+        'A QR code leads each person to a page for their seat. A cue pressed there sounds from that seat.',
+        ' Invited phones get the same cues.',
+    );
     return section('Audience', about, open.element, code);
 }
 

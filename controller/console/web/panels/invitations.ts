@@ -53,7 +53,8 @@ export function invitations(app: App): HTMLElement {
     const devices = h('input', { type: 'number', min: '1', max: '256', value: '30', required: true });
     const invite = () => app.api.call('POST', '/invitations', { valid_s: Number(duration.value), devices: devices.valueAsNumber });
     const labelled = (label: string, input: HTMLElement) => h('label', {}, h('span.hint', {}, label), input);
-    const order = form(invite, labelled('Open for', duration), labelled('Devices', devices), h('button.primary', {}, icon(phoneIcon), 'Invite'));
+    const submit = h('button.primary', {}, icon(phoneIcon), 'Invite');
+    const order = form(invite, labelled('Open for', duration), labelled('Devices', devices), submit);
     const about = h('p.hint', {}, 'A phone or laptop that scans the code joins in its browser, with nothing to install.');
     const list = h('ul.cards');
     const project = projector(app.room);

@@ -39,7 +39,8 @@ export function projector(room: Room): (invitation: Invitation) => void {
         setText(state, seatsAndTime(invitation));
         void dialog<void>('Scan this to be a speaker', close => {
             shown = { id: invitation.id, close };
-            return [h('div.invitation.stack', {}, ...codeOf(invitation), h('p.address', {}, invitation.url), state, ...hurdles(invitation))];
+            const address = h('p.address', {}, invitation.url);
+            return [h('div.invitation.stack', {}, ...codeOf(invitation), address, state, ...hurdles(invitation))];
         }).then(() => (shown = undefined));
     };
 }

@@ -94,22 +94,28 @@ void check_versions(const v1::RoomState& room, const std::string& own_version, s
     }
 }
 
+Finding absence_of_guest(const Node& node) {
+    if (node.state() == "paused") {
+        return {kNote, "paused", node.id(), name_of(node) + " has its tab hidden or its screen locked.",
+                "It comes back when its page is in view again."};
+    }
+    return {kNote, "offline", node.id(), name_of(node) + " has closed its page, or is out of range.",
+            "It comes back when its page is opened again."};
+}
+
+const char* advice_if_too_quiet(const Node& node) {
+    if (is_guest(node)) {
+        return "Turn the device's volume up, and run `tutti calibrate`.";
+    }
+    return node.volume_correction_db() > 0 ? "Turn the laptop's volume back up."
+                                           : "Turn the laptop's volume up, and run `tutti calibrate`.";
+}
+
 void check_state(const v1::RoomState& room, const Node& node, std::vector<Finding>& findings) {
     const auto add = [&](Finding::Severity severity, const char* code, const std::string& seen, const char* advice) {
         findings.push_back({severity, code, node.id(), name_of(node) + " " + seen + ".", advice});
     };
     const std::string& state = node.state();
-    const bool guest = is_guest(node);
-    if (guest && state == "paused") {
-        add(kNote, "paused", "has its tab hidden or its screen locked",
-            "It comes back when its page is in view again.");
-        return;
-    }
-    if (guest && state == "offline") {
-        add(kNote, "offline", "has closed its page, or is out of range",
-            "It comes back when its page is opened again.");
-        return;
-    }
     if (state == "offline") {
         // One that the layout does not count on may have left for good.
         add(node.has_position() ? kWarning : kNote, "offline", "is offline",
@@ -119,7 +125,7 @@ void check_state(const v1::RoomState& room, const Node& node, std::vector<Findin
         add(kNote, "paused", "was paused by its user", "`tutti-node resume` on that laptop brings it back.");
     } else if (state == "syncing") {
         add(kWarning, "syncing", "has not found room time",
-            guest ? "If that lasts, reload its page." : "If that lasts, run `tutti-node --self-test` there.");
+            is_guest(node) ? "If that lasts, reload its page." : "If that lasts, run `tutti-node --self-test` there.");
     } else if (state == "unplaced" && room.has_layout()) {
         add(kProblem, "unplaced", "has no place, so it does not play",
             node.status().system().no_microphone()
@@ -132,13 +138,8 @@ void check_state(const v1::RoomState& room, const Node& node, std::vector<Findin
         add(kProblem, "wrong_device",
             fmt::format("is panned out, because it now plays through {}", node.status().system().output().port()),
             "Unplug that or switch back. To keep it, run `tutti calibrate`.");
-    } else if (state == "too_quiet" && guest) {
-        add(kProblem, "too_quiet", "is panned out, because it is too quiet",
-            "Turn the device's volume up, and run `tutti calibrate`.");
     } else if (state == "too_quiet") {
-        add(kProblem, "too_quiet", "is panned out, because it is too quiet",
-            node.volume_correction_db() > 0 ? "Turn the laptop's volume back up."
-                                            : "Turn the laptop's volume up, and run `tutti calibrate`.");
+        add(kProblem, "too_quiet", "is panned out, because it is too quiet", advice_if_too_quiet(node));
     }
     if (node.playable() && std::abs(node.volume_correction_db()) >= kLeastNotedCorrectionDb) {
         add(kNote, "volume_changed",
@@ -183,11 +184,13 @@ std::vector<Finding> room_findings(const v1::RoomState& room, const std::vector<
     check_versions(room, own_version, findings);
     for (const Node& node : room.nodes()) {
         // Guests come and go, and what was wrong with one that has gone needs no mending.
-        if (node.online() || !is_guest(node)) {
-            std::vector<Finding> own = laptop_findings(node.id(), name_of(node), node.status(),
-                                                       is_guest(node) ? Platform::kBrowser : Platform::kNative);
-            std::ranges::move(own, std::back_inserter(findings));
+        if (is_guest(node) && (node.state() == "paused" || node.state() == "offline")) {
+            findings.push_back(absence_of_guest(node));
+            continue;
         }
+        std::vector<Finding> own = laptop_findings(node.id(), name_of(node), node.status(),
+                                                   is_guest(node) ? Platform::kBrowser : Platform::kNative);
+        std::ranges::move(own, std::back_inserter(findings));
         check_state(room, node, findings);
     }
     check_warnings(warnings, findings);

@@ -176,7 +176,7 @@ Task<void> Round::begin_rec() {
 
 Task<void> Round::pulse(Slot slot) {
     const RoomTime at = play_from_ + from_seconds(slot.front().start_s);
-    co_await wait_until(at - ahead_);
+    co_await wait_until(at - ahead_);  // NOLINT(clang-analyzer-core.CallAndMessage): it misreads coroutines
 
     v1::Message message;
     message.mutable_start_pulse()->set_round(id_);

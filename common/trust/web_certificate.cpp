@@ -47,7 +47,7 @@ std::string WebCertificate::self_signed_pem() {
     PEM_write_bio_X509(text.get(), key.certificate(kOwnDays).get());
     char* data = nullptr;
     const auto size = static_cast<std::size_t>(BIO_get_mem_data(text.get(), &data));
-    return std::string(data, size) + key.to_pem();
+    return "tutti-browser-certificate 1\n" + std::string(data, size) + key.to_pem();  // PEM allows text before it
 }
 
 WebCertificate::WebCertificate(const std::string& chain_pem, const std::string& chain_origin,

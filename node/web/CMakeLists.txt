@@ -12,10 +12,10 @@ endif()
 add_executable(write_small_messages messages/write_small_messages.cpp)
 tutti_configure(write_small_messages tutti_proto fmt::fmt)
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
-add_custom_command(OUTPUT ${generated}/small_messages.h
+add_custom_command(OUTPUT ${generated}/small/small_messages.h
     COMMAND write_small_messages ${generated}
     DEPENDS write_small_messages)
-add_custom_target(small_messages DEPENDS ${generated}/small_messages.h)
+add_custom_target(small_messages DEPENDS ${generated}/small/small_messages.h)
 
 # These two are built natively as well, for the tests. The shell's files are listed only so that clang-tidy knows them.
 set(shell exports.cpp fft.cpp page_loop.cpp platform.cpp web_dialer.cpp)
@@ -61,7 +61,7 @@ add_custom_command(OUTPUT ${object}
     COMMAND ${compile} -std=c++20 ${features} -DNDEBUG -DFMT_HEADER_ONLY "-DFMT_STATIC_THOUSANDS_SEPARATOR=','"
             -DTUTTI_VERSION="${PROJECT_VERSION}" -fno-math-errno -isystem ${generated} -isystem ${eigen}
             -I${PROJECT_SOURCE_DIR} -MD -MF ${object}.d -c ${CMAKE_CURRENT_BINARY_DIR}/whole_node.cpp -o ${object}
-    DEPENDS ${generated}/small_messages.h
+    DEPENDS ${generated}/small/small_messages.h
     DEPFILE ${object}.d
     VERBATIM)
 

@@ -1,5 +1,10 @@
 // The node in real browsers, whose cards stand in simulated air. The tests are one lesson, and each builds on those before it.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import type { IncomingMessage } from 'node:http';
+import { get } from 'node:https';
 import { after, before, describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 
@@ -183,5 +188,19 @@ describe('an invitation', () => {
         assert.deepEqual((await room.nodes()).filter(node => node.online).map(node => node.id), ['a', 'b', 'c', 'd']);
         assert.equal((await page.reload())?.status(), 410);
         assert.deepEqual(faults, []);
+    });
+
+    test("names the host of the admin's certificate, which the relay shows to browsers alone", async () => {
+        const [chain, key] = [`${room.folder}/chain.pem`, `${room.folder}/key.pem`];
+        const subject = ['-subj', '/CN=Tutti', '-addext', 'subjectAltName=DNS:*.example,DNS:localhost'];
+        const files = ['-keyout', key, '-out', chain];
+        execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', ...files, ...subject], { stdio: 'ignore' });
+        await room.killRelay();
+        await room.startRelay('--certificate', chain, '--certificate-key', key);
+        const { url } = await room.tutti<Invitation>('invite');
+        assert.match(url, /^https:\/\/localhost:/);
+        const options = { ca: readFileSync(chain), family: 4, ALPNProtocols: ['http/1.1'] };
+        const [response] = (await once(get(url, options), 'response')) as IncomingMessage[];
+        assert.equal(response?.resume().headers['cross-origin-embedder-policy'], 'require-corp');
     });
 });

@@ -54,10 +54,11 @@ export class AirRoom {
     }
 
     /** Again on the same port, if it has run before. */
-    async startRelay(): Promise<void> {
+    async startRelay(...flags: string[]): Promise<void> {
         const [first, address] = [!this.relay, `${this.folder}/relay/address`];
         rmSync(address, { force: true });
-        this.relay = this.run('tutti-relay', '--listen', this.access.relay, '--state-dir', `${this.folder}/relay`, '--room', 'Room 101');
+        const own = ['--listen', this.access.relay, '--state-dir', `${this.folder}/relay`, '--room', 'Room 101'];
+        this.relay = this.run('tutti-relay', ...own, ...flags);
         this.access.relay = await eventually(() => readFileSync(address, 'utf8').trim());
         if (first) this.run('tutti-compute', ...this.dial('compute'));
     }

@@ -4,3 +4,5 @@ tutti_test(laptops_test SOURCES laptops_test.cpp LINKS tutti_virtual tutti_room_
 target_compile_definitions(laptops_test PRIVATE TUTTI_FORMATS="${PROJECT_SOURCE_DIR}/tests/formats")
 tutti_test(listening_test SOURCES listening_test.cpp LINKS tutti_virtual tutti_listener)
 target_compile_definitions(listening_test PRIVATE TUTTI_FORMATS="${PROJECT_SOURCE_DIR}/tests/formats")
+tutti_test(guests_test SOURCES guests_test.cpp LINKS tutti_virtual)
+target_compile_definitions(guests_test PRIVATE TUTTI_FORMATS="${PROJECT_SOURCE_DIR}/tests/formats")

@@ -3,7 +3,7 @@
 //
 //   write_small_messages FOLDER
 //
-// FOLDER gets small_messages.h, and a header in the place of each of protoc's.
+// FOLDER gets small/small_messages.h, and a header in the place of each of protoc's.
 #include <filesystem>
 #include <fstream>
 #include <iostream>
@@ -206,11 +206,11 @@ void write_all(const std::filesystem::path& folder) {
     for (int index = -1; index < wire.dependency_count(); ++index) {
         const std::filesystem::path name = (index < 0 ? &wire : wire.dependency(index))->name();
         write((folder / name).replace_extension(".pb.h"),
-              "#include <small_messages.h>\nnamespace tutti { namespace v1 = small_v1; }\n");
+              "#include <small/small_messages.h>\nnamespace tutti { namespace v1 = small_v1; }\n");
     }
     Writer writer;
     writer.add(*tutti::v1::Message::descriptor());
-    write(folder / "small_messages.h",
+    write(folder / "small/small_messages.h",
           "#include \"node/web/messages/small_message.h\"\n\nnamespace tutti::small_v1 {\n\n" + writer.code() + "}\n");
 }
 

@@ -22,6 +22,10 @@ bool may_play(const v1::RoomState::Node& node) {
     return node.online() && !node.volume().muted() && node.state() != "muted" && node.state() != "rerouted";
 }
 
+bool can_hear(const v1::RoomState::Node& node) {
+    return node.online() && !node.status().system().no_microphone();
+}
+
 Ids ids_where(const v1::RoomState& room, const std::function<bool(const v1::RoomState::Node&)>& holds) {
     Ids ids;
     for (const v1::RoomState::Node& node : room.nodes()) {
@@ -63,8 +67,13 @@ private:
     void choose_nodes() {
         speakers_ = options_.speakers.empty() ? ids_where(room_, may_play)
                                               : online_nodes(room_, options_.speakers, "--speakers");
-        result_.microphones = options_.microphones.empty() ? ids_where(room_, &v1::RoomState::Node::online)
+        result_.microphones = options_.microphones.empty() ? ids_where(room_, can_hear)
                                                            : online_nodes(room_, options_.microphones, "--microphones");
+        for (const std::string& id : result_.microphones) {
+            if (!can_hear(row_of(room_, id))) {
+                throw Error("no_node", "--microphones: {} has none. Choose another node.", id);
+            }
+        }
         for (const std::string& id : speakers_) {
             if (!may_play(row_of(room_, id))) {
                 throw Error("no_node", "{} is muted, or plays to headphones. See `tutti nodes`.", id);

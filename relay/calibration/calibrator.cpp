@@ -123,7 +123,8 @@ void Calibrator::start(const Job& job) {
     }
     const v1::Calibrate& order = job.request.calibrate();
     for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
-        if (!order.join() || std::count(order.joiners().begin(), order.joiners().end(), node->id()) > 0) {
+        // A whole round that had too few listeners for a node with no microphone is no try.
+        if (order.join() ? std::ranges::count(order.joiners(), node->id()) > 0 : has_microphone(node->status)) {
             placings_.spend(node->id(), node->status.stream());
         }
     }
@@ -221,14 +222,19 @@ bool Calibrator::place_newcomers() {
         return !room_.roster().node(id) || (place != nullptr && place->position_m);
     });
     std::vector<std::string> unplaced;
+    std::vector<std::string> deaf;
     std::size_t anchors = 0;
     for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
         const LayoutNode* place = room_.stored()->layout.find(node->id());
         if (place != nullptr && place->position_m) {
-            anchors += place->microphone_m && node->status.in_time() ? 1 : 0;
+            anchors += place->microphone_m && node->status.in_time() && has_microphone(node->status) ? 1 : 0;
         } else if (node->status.in_time() && placings_.has_one(node->id(), node->status.stream(), room_.loop().now())) {
-            unplaced.push_back(node->id());
+            (has_microphone(node->status) ? unplaced : deaf).push_back(node->id());
         }
+    }
+    const auto dimensions = static_cast<int>(solve_options_of(room_.stored()->layout).dimensions());
+    if (static_cast<int>(anchors) >= listeners_to_place(dimensions)) {  // or else they keep their tries for later
+        unplaced.insert(unplaced.end(), deaf.begin(), deaf.end());
     }
     if (std::exchange(unplaced_, unplaced) == unplaced && !unplaced.empty() && anchors >= kLeastAnchors) {
         v1::Message request;

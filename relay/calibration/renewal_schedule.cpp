@@ -159,8 +159,9 @@ std::optional<Renewal> RenewalSchedule::next_follow_up() {
 Renewal RenewalSchedule::pulse_from(const ClientPtr& node, std::vector<ClientPtr> listeners) const {
     listeners = listeners_among(std::move(listeners), node.get());
     const Point speaker_m = *seat_of(*node)->position_m;
-    std::ranges::sort(listeners, {},
-                      [&](const ClientPtr& other) { return distance(speaker_m, *seat_of(*other)->microphone_m); });
+    std::ranges::sort(listeners, {}, [&](const ClientPtr& other) {  // a browser's microphone may slip unnoticed
+        return distance(speaker_m, *seat_of(*other)->microphone_m) * (other->guest ? 2 : 1);
+    });
     listeners.resize(std::min(listeners.size(), kListeners));
     listeners.insert(listeners.begin(), node);
     return {.nodes = std::move(listeners), .streams = {{node->id(), node->status.stream()}}};

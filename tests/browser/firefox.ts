@@ -12,8 +12,6 @@ type Reply = [kind: 1, id: number, error: { message: string } | null, result: { 
 const preferences = {
     'marionette.port': 0,
     'network.dns.disabled': true,
-    'media.cubeb.backend': 'alsa',
-    'media.cubeb.sandbox': false,
     'media.volume_scale': '1.0',
     'media.navigator.permission.disabled': true,
 };
@@ -28,8 +26,7 @@ export class Firefox {
         mkdirSync(profile);
         const lines = Object.entries(preferences).map(([name, value]) => `user_pref("${name}", ${JSON.stringify(value)});\n`);
         writeFileSync(`${profile}/user.js`, lines.join(''));
-        // Its sandbox would keep it from the card's plugin.
-        const env = { ...environment, HOME: profile, MOZ_DISABLE_CONTENT_SANDBOX: '1' };
+        const env = { ...environment, HOME: profile };
         const words = ['--headless', '--marionette', '--no-remote', '--profile', profile];
         this.program = spawn(programOnPath('FIREFOX', 'firefox-esr', 'firefox'), words, { env, stdio: 'ignore' });
         process.on('exit', () => this.program.kill());

@@ -94,9 +94,11 @@ describe('a guest', () => {
     });
 
     test('keeps its name and its place over a reload, with no tap', async () => {
+        await room.tutti('stop');
         await page.reload();
         await room.untilState(name, 'renewing');
         await room.untilState(name, 'ready');
+        await room.playNoise();
         await untilInStep(['phone'], 500e-6);
     });
 
@@ -104,11 +106,13 @@ describe('a guest', () => {
         await setHidden(true);
         await room.untilState(name, 'paused');
         await eventually(async () => assert.equal(await levelOf('phone'), 0));
+        await room.tutti('stop');
         await setHidden(false);
         await room.untilState(name, 'ready');
     });
 
     test('is never louder than the limit on its page', async () => {
+        await room.playNoise();
         await eventually(async () => assert.ok((await levelOf('phone')) > 0.01));
         await page.getByRole('slider').fill('-40');
         await eventually(async () => assert.equal(await levelOf('phone'), 0));
@@ -156,12 +160,12 @@ describe('a guest', () => {
     });
 
     test('joins and plays in Firefox', async () => {
-        const firefox = room.addFirefox('fox', [5.2, 4]);
+        const firefox = await room.addFirefox('fox', [5.2, 4]);
         await firefox.visit(invitation.url);
         await firefox.press('Join');
         await room.untilState(await firefox.textOf('//h1'), 'ready');
         await room.playNoise();
-        await untilInStep(['phone', 'fox'], 5e-3);
+        await untilInStep(['fox'], 2e-3);
         await room.tutti('stop');
     });
 });

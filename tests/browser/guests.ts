@@ -1,7 +1,7 @@
 // A room in simulated air, and browsers whose sound cards stand in it.
-import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { type ChildProcess, execFileSync, spawn, type StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 
 import type { Browser, Page } from 'playwright-core';
@@ -29,6 +29,8 @@ interface Sync {
     windows: number;
     misses: number;
 }
+
+const stdio: StdioOptions = ['ignore', 'ignore', process.env.TUTTI_LOGS ? 'inherit' : 'ignore'];
 
 /** Numbers from 0 to 1, the same for the same seed. */
 export function dice(seed: number): () => number {
@@ -80,8 +82,9 @@ export class AirRoom {
         return browser;
     }
 
-    addFirefox(desk: string, place: Place): Firefox {
-        const browser = new Firefox(`${this.folder}/${desk}`, this.cardAt(desk, place, 44_100));
+    /** Behind PulseAudio, since with a microphone open its own ALSA code plays memory that it never filled. */
+    async addFirefox(desk: string, place: Place): Promise<Firefox> {
+        const browser = new Firefox(`${this.folder}/${desk}`, await this.soundServerAt(desk, place));
         this.browsers.push(Promise.resolve(browser));
         return browser;
     }
@@ -124,13 +127,27 @@ export class AirRoom {
     }
 
     private run(name: string, ...words: string[]): ChildProcess {
-        const logs = process.env.TUTTI_LOGS ? 'inherit' : 'ignore';
-        const program = spawn(`${build}/bin/${name}`, ['--config', '/dev/null', ...words], { stdio: ['ignore', 'ignore', logs] });
+        return this.watch(spawn(`${build}/bin/${name}`, ['--config', '/dev/null', ...words], { stdio }));
+    }
+
+    private watch(program: ChildProcess): ChildProcess {
         this.programs.add(program);
         return program.on('exit', () => this.programs.delete(program));
     }
 
-    /** The environment in which a program's only sound card is at this desk. Each browser asks ALSA for a rate of its own. */
+    /** The environment in which a program finds a PulseAudio whose card is at this desk. */
+    private async soundServerAt(desk: string, place: Place): Promise<Record<string, string>> {
+        const socket = `${this.folder}/${desk}.pulse`;
+        const card = 'device=default mmap=0 tsched=0 rate=44100 fragments=8 fragment_size=1764';
+        const modules = [`alsa-sink ${card}`, `alsa-source ${card}`, `native-protocol-unix auth-anonymous=1 socket=${socket}`];
+        const env = { ...this.cardAt(desk, place, 44_100), HOME: this.folder, XDG_RUNTIME_DIR: this.folder };
+        const words = ['-n', '--exit-idle-time=-1', '--use-pid-file=no', ...modules.map(module => `--load=module-${module}`)];
+        this.watch(spawn('pulseaudio', words, { env, stdio }));
+        await eventually(() => statSync(socket));
+        return { ...env, PULSE_SERVER: `unix:${socket}` };
+    }
+
+    /** The environment in which a program's only sound card is at this desk. */
     private cardAt(desk: string, [x, y]: Place, rate: number): Record<string, string> {
         this.truth.set(desk, [x, y]);
         const between = (low: number, high: number) => low + (high - low) * this.roll();

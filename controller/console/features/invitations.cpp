@@ -79,16 +79,7 @@ public:
         if (!call.name.empty()) {
             request.mutable_revoke_invitation()->set_id(printable(lower_case(call.name)));
         }
-        const auto refuse = [call](const Error& cause) {
-            HttpResponse response = error_response(cause);
-            response.status = cause.code() == "no_invitation" ? 404 : response.status;
-            call.respond(response);
-        };
-        console_.follower().ask(request, [this, call, refuse](const v1::Message& reply) {
-            if (reply.has_failure()) {
-                refuse(to_error(reply.failure()));
-                return;
-            }
+        console_.ask(call, request, [this, call](const v1::Message& reply) {
             const auto& ids = reply.invitation_list().revoked();
             take(reply.invitation_list());
             call.reply({{"revoked", std::vector<std::string>(ids.begin(), ids.end())}});

@@ -49,7 +49,7 @@ bool Voice::holds(std::int64_t frame) const {
 
 void Voice::copy(std::int64_t first, std::span<float> out) const {
     while (!out.empty()) {
-        const std::size_t offset = static_cast<std::size_t>(first) % kBlockFrames;
+        const std::size_t offset = static_cast<std::uint64_t>(first) % kBlockFrames;
         const std::size_t count = std::min(out.size(), kBlockFrames - offset);
         if (holds(first)) {
             std::copy_n(&blocks_[first / kBlockFrames % kBlocks][offset], count, out.begin());

@@ -40,7 +40,7 @@ async function measure(room: AirRoom, seed: number): Promise<boolean> {
 
     await room.untilState(await addGuest(6, []), 'ready');
     const deafM = errorsM(placesOf(await room.nodes(), desks), room.truth, [...six.keys()]).get('desk6') ?? NaN;
-    const met = positionM < 0.05 && syncS < 500e-6 && windows > 0 && deafM < 0.1;
+    const met = positionM < 0.05 && syncS < 500e-6 && windows > 0 && misses === 0 && deafM < 0.1;
     console.log(
         `seed ${seed}: worst position ${(100 * positionM).toFixed(2)} cm, worst sync ${(1e6 * syncS).toFixed(0)} µs`,
         `with ${misses} misses in ${windows} windows, no microphone ${(100 * deafM).toFixed(2)} cm: ${met ? 'ok' : 'SHORT'}`,

@@ -16,6 +16,7 @@ class NodeProcessor extends AudioWorkletProcessor {
     private readonly node: Exports;
     private readonly heard: Float32Array;
     private readonly played: Float32Array;
+    private frame = -Infinity;
     private renderedMs = 0;
     private toldMs = 0;
 
@@ -29,11 +30,13 @@ class NodeProcessor extends AudioWorkletProcessor {
     }
 
     process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean {
+        // Chromium leaves currentFrame as it was while the page holds the graph's lock, as getOutputTimestamp does.
+        this.frame = Math.max(currentFrame, this.frame + quantumFrames);
         this.tellOfCallback();
         const microphone = inputs[0]?.[0];
         if (microphone) this.heard.set(microphone);
         else this.heard.fill(0);
-        this.node.render(currentFrame / sampleRate);
+        this.node.render(this.frame / sampleRate);
         this.played[0] ||= neverZero;
         outputs[0]?.[0]?.set(this.played);
         return true;
@@ -43,7 +46,7 @@ class NodeProcessor extends AudioWorkletProcessor {
     private tellOfCallback(): void {
         const nowMs = Date.now();
         if (Math.abs(nowMs - this.renderedMs) >= 2 && Math.abs(nowMs - this.toldMs) >= 8) {
-            this.port.postMessage(currentFrame / sampleRate);
+            this.port.postMessage(this.frame / sampleRate);
             this.toldMs = nowMs;
         }
         this.renderedMs = nowMs;

@@ -86,13 +86,16 @@ std::string WebCertificate::host() const {
     const std::unique_ptr<GENERAL_NAMES, decltype(&GENERAL_NAMES_free)> names(
         static_cast<GENERAL_NAMES*>(X509_get_ext_d2i(chain_.front().get(), NID_subject_alt_name, nullptr, nullptr)),
         GENERAL_NAMES_free);
+    std::string wildcard;
     for (int index = 0; names && index < sk_GENERAL_NAME_num(names.get()); ++index) {
-        if (std::string name = text_of(sk_GENERAL_NAME_value(names.get(), index));
-            !name.empty() && !name.starts_with('*')) {
+        std::string name = text_of(sk_GENERAL_NAME_value(names.get(), index));
+        if (name.starts_with('*')) {
+            wildcard = name;
+        } else if (!name.empty()) {
             return name;
         }
     }
-    return "";
+    return wildcard;
 }
 
 int WebCertificate::days_left() const {

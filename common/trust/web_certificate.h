@@ -19,7 +19,7 @@ public:
 
     /// Makes a connection show this one.
     void show_on(SSL* connection) const;
-    /// The first host name or address that it is for, wildcards apart. Empty if there is none.
+    /// The first host name or address that it is for, or else a wildcard. Empty if there is none.
     [[nodiscard]] std::string host() const;
     /// Negative once it has expired.
     [[nodiscard]] int days_left() const;

@@ -57,6 +57,20 @@ Address link_address(const v1::InvitationList::Issued& issued, const RelayWherea
     return {relay.reached.host.substr(0, relay.reached.host.find('%')), relay.reached.port};
 }
 
+/// Of an admin's certificate. A host that the operator chose may be another of its names.
+std::string certificate_warning(const v1::InvitationList::Issued& issued, const RelayWhereabouts& relay) {
+    if (issued.own_certificate()) {
+        return "";
+    }
+    if (issued.certified_host().empty()) {
+        return "Browsers will warn of the relay's certificate, which has expired or names no host. Tell its admin.";
+    }
+    return relay.chosen || fits_a_link(issued.certified_host())
+               ? ""
+               : fmt::format("Browsers will warn unless the link names a host of {}. Give one with --host.",
+                             printable(issued.certified_host()));
+}
+
 }  // namespace
 
 Address parse_link_host(std::string_view text) {
@@ -77,9 +91,11 @@ Address parse_link_host(std::string_view text) {
 InvitationLink invitation_link(const v1::InvitationList::Issued& issued, const RelayWhereabouts& relay) {
     const Address address = link_address(issued, relay);
     const bool shut_in = is_loopback(parse_address(issued.listens_on()).host);
+    const std::string reach =
+        link_warning(address.host, shut_in ? "The relay listens on no other address."
+                                           : "Give the relay's address on the visitors' network with --host.");
     return {fmt::format("https://{}/#{}", address.text(), issued.code()),
-            link_warning(address.host, shut_in ? "The relay listens on no other address."
-                                               : "Give the relay's address on the visitors' network with --host.")};
+            std::string(trimmed(reach + " " + certificate_warning(issued, relay)))};
 }
 
 std::string link_warning(const std::string& host, std::string_view remedy) {

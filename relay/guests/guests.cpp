@@ -15,6 +15,18 @@ bool is_gone(const std::weak_ptr<Client>& weak) {
     return !client || !client->online();
 }
 
+/// Its label goes with it, since that is often a person's name, and may be another's next time.
+void forget(Room& room, const std::string& id) {
+    v1::Rename unlabel;
+    unlabel.set_node(id);
+    try {
+        room.rename(unlabel, [](const std::optional<Error>&) {});
+    } catch (const Error& error) {
+        log::debug("{}", error.what());  // it had none, and the relay has restarted since
+    }
+    room.roster().forget(id);
+}
+
 }  // namespace
 
 Guests::Guests(Room& room, const std::filesystem::path& state_dir, Hooks hooks)
@@ -94,9 +106,13 @@ void Guests::tidy() {
     std::vector<std::string> placed;
     std::vector<std::string> gone;
     for (const std::string& id : departed) {
-        room_.roster().forget(id);
         const bool in_layout = room_.stored() && room_.stored()->layout.find(id) != nullptr;
         (in_layout && !room_.roster().node(id) ? placed : gone).push_back(id);
+    }
+    for (const std::string& id : gone) {
+        if (!room_.roster().node(id)) {
+            forget(room_, id);
+        }
     }
     if (!gone.empty()) {
         invitations_.forget(gone);

@@ -73,7 +73,7 @@ v1::InvitationList::Issued Invitations::create(const v1::Invite& order) {
     entry.set_id(issued.id());
     entry.set_code_sha256(sha256(issued.code()));
     entry.set_note(order.note());
-    entry.set_expires_unix_s(static_cast<std::int64_t>(std::ceil(unix_s() + order.valid_s())));
+    entry.set_expires_unix_s(std::llround(unix_s() + order.valid_s()));
     entry.set_devices(order.devices());
     return issued;
 }

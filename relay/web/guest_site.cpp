@@ -42,10 +42,7 @@ WebCertificate own_certificate(const std::filesystem::path& file) {
     return {pem, file.string(), pem, file.string()};
 }
 
-WebCertificate load(const CertificateFiles& files) {
-    if (files.chain.empty()) {
-        return own_certificate(files.own);
-    }
+WebCertificate admins_certificate(const CertificateFiles& files) {
     WebCertificate certificate = read_certificate(files.chain, files.key.empty() ? files.chain : files.key);
     if (certificate.days_left() < 0) {
         log::warning("The certificate in {} has expired, so browsers warn of it. Renew it.", files.chain.string());
@@ -63,7 +60,8 @@ WebSite site_of(Relay& relay) {
         return WebSite::Admission{.max_bytes = kMaxHelloBytes, .web_socket = first == "node" || first == "seat"};
     };
     const auto serve = [](const HttpRequest& request, const Respond& respond) {
-        respond(web_file(guest_files, request.path.empty() ? "page.html" : request.path.front()));
+        const bool file = !request.path.empty() && request.path.front().find('.') != std::string::npos;
+        respond(web_file(guest_files, file ? request.path.front() : "page.html"));  // which tells of a mistyped link
     };
     const auto open = [&relay](const std::shared_ptr<WebSocket>& socket) {
         const auto connection = std::make_shared<WebConnection>(socket);
@@ -75,7 +73,9 @@ WebSite site_of(Relay& relay) {
 const std::string& closed_answer() {
     static constexpr std::string_view kBody =
         "<!doctype html><html lang=en><meta name=viewport content='width=device-width'><title>Tutti</title>"
-        "<h1>No invitation</h1><p>This invitation has expired, or was withdrawn. Ask for a new one.";
+        "<meta name=color-scheme content='light dark'><script>onhashchange = () => location.reload()</script>"
+        "<main style='font: 1rem/1.45 system-ui; max-width: 28rem; margin: 3rem auto; padding: 0 .75rem'>"
+        "<h1>No invitation</h1><p>This invitation has expired, or was withdrawn. Ask for a new one.</main>";
     static const std::string answer = fmt::format(
         "HTTP/1.1 410 Gone\r\nContent-Type: text/html; charset=utf-8\r\nContent-Length: {}\r\n"
         "Connection: close\r\nCache-Control: no-store\r\n\r\n{}",
@@ -110,37 +110,47 @@ struct Refusal : std::enable_shared_from_this<Refusal> {
 
 GuestSite::GuestSite(Relay& relay, TlsListener& listener, std::string room, CertificateFiles files)
     : relay_(relay),
-      hosting_{
-          .room = std::move(room), .listens_on = listener.address().text(), .own_certificate = files.chain.empty()},
+      hosting_{.room = std::move(room), .listens_on = listener.address().text()},
       files_(std::move(files)),
-      certificate_(load(files_)),
+      certificate_(own_certificate(files_.own)),
       server_(relay.room().loop(), site_of(relay)),
       reloading_(relay.room().loop().every(kReloadPeriod, [this] { reload(); })) {
-    take(certificate_);
+    take(certificate_, true);
+    try {
+        if (!files_.chain.empty()) {
+            take(admins_certificate(files_), false);
+        }
+    } catch (const Error& error) {  // the laptops must not be down for the phones' sake
+        log::write(log::Level::kError,
+                   fmt::format("{} Until that is mended, browsers are shown the relay's own.", error.what()));
+    }
     listener.accept_browsers(certificate_, [this](const std::shared_ptr<ByteStream>& stream) { accept(stream); });
 }
 
-void GuestSite::take(WebCertificate certificate) {
+void GuestSite::take(WebCertificate certificate, bool own) {
     certificate_ = std::move(certificate);
-    hosting_.certified_host = certificate_.host();
+    hosting_.own_certificate = own;
+    hosting_.certified_host = certificate_.days_left() >= 0 ? certificate_.host() : "";
     if (!guest_files("node.wasm").empty()) {
         relay_.guests().host(hosting_);
     }
 }
 
 void GuestSite::reload() {
-    if (hosting_.own_certificate && !relay_.guests().invitations().empty()) {
+    const bool own = files_.chain.empty();
+    if (own && !relay_.guests().invitations().empty()) {
         return;  // a new one would lock the guests out
     }
     const auto fresh = std::make_shared<std::optional<WebCertificate>>();
-    relay_.room().loop().offload([fresh, files = files_] { *fresh = load(files); },
-                                 [this, fresh, alive = std::weak_ptr(reloading_)](const std::exception_ptr& error) {
-                                     if (error) {
-                                         log::warning("{} The old certificate stays.", to_error(error).what());
-                                     } else if (!alive.expired()) {
-                                         take(std::move(**fresh));
-                                     }
-                                 });
+    relay_.room().loop().offload(
+        [fresh, own, files = files_] { *fresh = own ? own_certificate(files.own) : admins_certificate(files); },
+        [this, fresh, own, alive = std::weak_ptr(reloading_)](const std::exception_ptr& error) {
+            if (error) {
+                log::warning("{} The old certificate stays.", to_error(error).what());
+            } else if (!alive.expired()) {
+                take(std::move(**fresh), own);
+            }
+        });
 }
 
 void GuestSite::accept(const std::shared_ptr<ByteStream>& stream) {

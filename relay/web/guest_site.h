@@ -18,11 +18,11 @@ struct CertificateFiles {
 /// browser sends, and only says so.
 class GuestSite {
 public:
-    /// Waits for the disk. Throws `bad_certificate` or `unreadable_file`.
+    /// Waits for the disk.
     GuestSite(Relay& relay, TlsListener& listener, std::string room, CertificateFiles files);
 
 private:
-    void take(WebCertificate certificate);
+    void take(WebCertificate certificate, bool own);
     void reload();
     void accept(const std::shared_ptr<ByteStream>& stream);
 

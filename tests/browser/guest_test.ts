@@ -124,8 +124,9 @@ describe('a guest', () => {
     });
 
     test('says when the relay is lost, and is back after its restart', async () => {
-        await room.killRelay();
+        room.freezeRelay();
         await page.getByText('No connection to the room').waitFor();
+        await room.killRelay();
         await room.startRelay();
         await room.untilState(name, 'ready');
         await page.getByText('Ready.').waitFor();
@@ -144,7 +145,10 @@ describe('a guest', () => {
         await buttonOf(page, 'Applause').waitFor({ state: 'detached' });
     });
 
-    test('leaves the room and its map by the Leave button', async () => {
+    test('leaves the room and its map by the Leave button, and can join again', async () => {
+        await buttonOf(page, 'Leave').click();
+        assert.equal(await join(page), name);
+        await page.getByText('The microphone is used only while').waitFor();
         await buttonOf(page, 'Leave').click();
         await buttonOf(page, 'Join').waitFor();
         await room.untilState(name, undefined);
@@ -177,8 +181,14 @@ describe('an invitation', () => {
         assert.equal(await buttonOf(third, 'Join').count(), 0);
     });
 
+    test('whose link was cut says so', async () => {
+        for (const url of [invitation.url.slice(0, -3), invitation.url.replace('#', '')]) {
+            await (await visit(chromium, url, [], faults)).getByText('This link is not whole').waitFor();
+        }
+    });
+
     test('that expires takes its Join button with it', async () => {
-        const late = await visit(chromium, (await room.tutti<Invitation>('invite', '--for', '3')).url, [], faults);
+        const late = await visit(chromium, (await room.tutti<Invitation>('invite', '--for', '4')).url, [], faults);
         await buttonOf(late, 'Join').waitFor();
         await late.getByText('This invitation has expired').waitFor();
         await late.reload();

@@ -52,7 +52,7 @@ export class AirRoom {
     constructor(private readonly seed: number) {
         this.roll = dice(seed);
         mkdirSync(this.air);
-        process.on('exit', () => this.programs.forEach(program => program.kill()));
+        process.on('exit', () => this.programs.forEach(program => program.kill('SIGKILL')));
     }
 
     /** Again on the same port, if it has run before. */
@@ -63,6 +63,11 @@ export class AirRoom {
         this.relay = this.run('tutti-relay', ...own, ...flags);
         this.access.relay = await eventually(() => readFileSync(address, 'utf8').trim());
         if (first) this.run('tutti-compute', ...this.dial('compute'));
+    }
+
+    /** As when the network goes: no connection closes. */
+    freezeRelay(): void {
+        this.relay?.kill('SIGSTOP');
     }
 
     async killRelay(): Promise<void> {
@@ -118,7 +123,7 @@ export class AirRoom {
 
     async close(): Promise<void> {
         await Promise.allSettled(this.browsers.map(async browser => (await browser).close()));
-        await Promise.all([...this.programs].map(async program => program.kill() && once(program, 'exit')));
+        await Promise.all([...this.programs].map(async program => program.kill('SIGKILL') && once(program, 'exit')));
         rmSync(this.folder, { recursive: true, force: true });
     }
 

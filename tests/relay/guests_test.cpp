@@ -172,6 +172,10 @@ TEST_F(Visitors, OneWhoStaysAwayLeavesTheLayoutAndThenTheInvitationIsOver) {
     Device& guest = join(hello(invite(60, 5).code(), "a"));
     const std::string name = node_ids().at(0);
     room.place({{name, {1, 0, 0}}, {"desk01", {0, 0, 0}}});
+    v1::Message rename;
+    rename.mutable_rename()->set_node(name);
+    rename.mutable_rename()->set_label("Anna");
+    room.ask(rename);
     guest.link.close();
     room.time.run_for(kSeatHeld - 10s);
     EXPECT_EQ(node_ids().size(), 2);
@@ -179,6 +183,8 @@ TEST_F(Visitors, OneWhoStaysAwayLeavesTheLayoutAndThenTheInvitationIsOver) {
 
     room.time.run_for(200s);
     EXPECT_THAT(node_ids(), ElementsAre("desk01"));
+    rename.mutable_rename()->set_node("desk01");
+    EXPECT_TRUE(room.ask(rename).has_done());
     EXPECT_TRUE(room.relay().guests().invitations().empty());
     EXPECT_THAT(room.relay().guests().invitations().departed(), IsEmpty());
 }

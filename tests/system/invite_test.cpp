@@ -30,6 +30,7 @@ InvitationLink link_to(const std::string& listens_on, const std::string& reached
     issued.set_code("c0de");
     issued.set_listens_on(listens_on);
     issued.set_certified_host(certified_host);
+    issued.set_own_certificate(certified_host.empty());
     relay.reached = parse_address(reached);
     return invitation_link(issued, relay);
 }
@@ -53,6 +54,9 @@ TEST(InvitationLink, TakesTheChosenHostThenTheCertifiedThenTheReachedThenThisMac
 
 TEST(InvitationLink, WarnsIfNoOtherDeviceCanOpenIt) {
     EXPECT_EQ(link_to("[::]:1", "192.0.2.7:1").warning, "");
+    EXPECT_EQ(link_to("[::]:1", "192.0.2.7:1", {}, "lab.example").warning, "");
+    EXPECT_THAT(link_to("[::]:1", "192.0.2.7:1", {}, "*.example").warning,
+                AllOf(HasSubstr("*.example"), HasSubstr("--host")));
     EXPECT_THAT(link_to("127.0.0.1:1", "127.0.0.1:1", {.own_host = "desk"}).warning, StartsWith("Only this machine"));
     const InvitationLink tunnelled = link_to("[::]:1", "127.0.0.1:2", {.own_host = "desk"});
     EXPECT_EQ(tunnelled.url, "https://127.0.0.1:2/#c0de");

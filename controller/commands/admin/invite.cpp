@@ -103,7 +103,11 @@ void create(const Context& context, const InviteCall& call) {
     order.set_note(printable(call.note));
     const auto chosen = call.host ? std::optional(parse_link_host(*call.host)) : std::nullopt;
     if (call.svg) {  // the code is told only once, so find out first that it can be stored
-        const ScratchFolder trial(".tutti", std::filesystem::absolute(*call.svg).parent_path());
+        const std::filesystem::path folder = std::filesystem::absolute(*call.svg).parent_path();
+        if (::access(folder.c_str(), W_OK) != 0) {
+            throw Error("unwritable_file", "Cannot write in {}: {}. Give --svg another place.", folder.string(),
+                        system_cause());
+        }
         if (is_directory(*call.svg)) {
             throw Error("unwritable_file", "{} is a folder. Give --svg a file's name.", call.svg->string());
         }

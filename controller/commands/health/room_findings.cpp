@@ -100,7 +100,7 @@ Finding absence_of_guest(const Node& node) {
                 "It comes back when its page is in view again."};
     }
     return {kNote, "offline", node.id(), name_of(node) + " has closed its page, or is out of range.",
-            "It comes back when its page is opened again."};
+            "Unless its page is opened again, it leaves the layout by itself."};
 }
 
 const char* advice_if_too_quiet(const Node& node) {

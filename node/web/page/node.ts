@@ -5,6 +5,8 @@ import { OpusDecoders } from './opus';
 export class WebNode {
     /** Gets who records, or nothing once that is over. */
     onRecording: (text: string) => void = () => undefined;
+    /** It warns of little but a lost relay. */
+    onWarning: () => void = () => undefined;
     calls!: Exports;
     private readonly sockets = new Map<number, WebSocket>();
     private alarm = 0;
@@ -52,7 +54,10 @@ export class WebNode {
                 this.alarm = window.setTimeout(() => this.calls.wake(), delayMs);
             },
             fillRandom: (at, count) => this.view(at, count).set(crypto.getRandomValues(new Uint8Array(count))),
-            warn: (at, bytes) => console.warn(text(at, bytes)),
+            warn: (at, bytes) => {
+                console.warn(text(at, bytes));
+                queueMicrotask(this.onWarning);
+            },
             openSocket: number => this.openSocket(number),
             send: (number, at, bytes) => this.sockets.get(number)?.send(this.copy(at, bytes)),
             queuedBytes: number => this.sockets.get(number)?.bufferedAmount ?? 0,

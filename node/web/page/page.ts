@@ -24,7 +24,8 @@ const room = h('span.name.hint');
 const title = h('h1', {}, 'One moment');
 const status = h('p.status', { role: 'status' });
 const recording = h('p.recording', { role: 'alert' });
-const main = h('main', {}, recording, h('p.brand', {}, h('img', { src: '/icon.svg', alt: '' }), 'Tutti', room), title, status);
+const header = h('header', {}, recording, h('p.brand', {}, h('img', { src: '/icon.svg', alt: '' }), 'Tutti', room));
+const main = h('main', {}, title, status);
 
 function limitDb(): number {
     const stored = Number(storedLimit.get() ?? NaN);
@@ -48,6 +49,8 @@ function glow(presence: Presence): void {
 
 function run(node: WebNode, code: string, key: string): void {
     let begun = false;
+    let whyOut = '';
+    let whoRecords = '';
     const begin = () => {
         if (!begun) node.give(code, key).join(limitDb());
         begun = true;
@@ -56,10 +59,11 @@ function run(node: WebNode, code: string, key: string): void {
     const presence = new Presence(node, begin, () => queueMicrotask(show));
 
     const join = async (withMicrophone: boolean) => {
-        if (presence.phase === 'out') await becomeTheOnlyTab(stop);
+        if (presence.phase === 'out') await becomeTheOnlyTab(() => stop('This device has joined in another tab.'));
         presence.join(withMicrophone);
     };
-    const stop = () => {
+    const stop = (why = '') => {
+        whyOut = why;
         storedChoice.set('');
         presence.leave();
     };
@@ -79,12 +83,14 @@ function run(node: WebNode, code: string, key: string): void {
     const cueHint = h('p.hint', { role: 'status' });
     const microphone = h('p.hint');
     const joinButton = button('Join', () => join(true), { kind: 'primary' });
-    const deafButton = button('Join without the microphone', () => join(false), { kind: 'quiet' });
+    const deafButton = button('Join without the microphone', () => join(false));
     const resumeButton = button('Tap to go on', () => join(presence.usesMicrophone), { kind: 'primary' });
     const hearButton = button('Use the microphone', () => join(true));
     const leaveButton = button('Leave', leave);
-    const controls = h('div.controls', {}, joinButton, resumeButton, plan.element, cues, cueHint, microphone, hearButton, deafButton);
-    controls.append(h('div.grow'), limit.element, leaveButton);
+    const controls = h('div.controls', {}, joinButton, deafButton, resumeButton, plan.element, cues, cueHint, microphone, hearButton);
+    controls.append(h('div.grow'), limit.element);
+    leaveButton.hidden = true;
+    header.append(leaveButton);
     main.append(controls);
     const showCues = rows<string>(cues, label => label, label => {
         const element = button(label, () => seat.press(label));
@@ -93,7 +99,10 @@ function run(node: WebNode, code: string, key: string): void {
 
     function show(): void {
         controls.hidden = seat.refusal !== undefined || seat.own === undefined;
+        leaveButton.hidden = presence.phase === 'out';
+        main.classList.toggle('lost', seat.connected === false && !seat.refusal);
         setText(room, seat.plan?.room ?? '');
+        setText(recording, whoRecords && 'Recording');
         if (seat.refusal) {
             if (presence.phase !== 'out') stop();
             return end(seat.refusal.code === 'invitation_full' ? 'No seat left' : 'No invitation', seat.refusal.message);
@@ -104,13 +113,12 @@ function run(node: WebNode, code: string, key: string): void {
         const waitS = Math.ceil((seat.cuesFromMs - Date.now()) / 1000);
         if (phase === 'sounding') storedChoice.set(presence.usesMicrophone ? 'microphone' : 'speaker');
         setText(title, seat.own?.name ?? 'One moment');
-        setText(status, seat.connected === undefined ? '' : statusOf(seat, presence));
-        setText(microphone, microphoneOf(presence));
+        setText(status, seat.connected === undefined ? '' : (phase === 'out' && whyOut) || statusOf(seat, presence));
+        setText(microphone, whoRecords || microphoneOf(presence));
         setText(cueHint, playable ? `${seat.cueOutcome} ${waitS > 0 ? `You can press again in ${waitS} s.` : ''}`.trim() : '');
         joinButton.hidden = deafButton.hidden = phase !== 'out';
         resumeButton.hidden = phase !== 'needs_tap';
         hearButton.hidden = !sounding || presence.usesMicrophone;
-        leaveButton.hidden = phase === 'out';
         plan.show(seat.plan, phase === 'out' ? undefined : seat.own?.place);
         showCues(playable ? (seat.plan?.cues ?? []) : []);
         cues.hidden = cues.childElementCount === 0;
@@ -121,13 +129,17 @@ function run(node: WebNode, code: string, key: string): void {
     }
 
     let resuming = Boolean(storedChoice.get());
-    node.onRecording = text => recording.replaceChildren(...(text ? [h('strong', {}, 'Recording'), ` ${text}`] : []));
+    node.onRecording = text => {
+        whoRecords = text;
+        queueMicrotask(show);
+    };
+    node.onWarning = () => seat.doubt();
     setInterval(() => Date.now() < seat.cuesFromMs + 1000 && show(), 500);
     glow(presence);
 }
 
 async function start(): Promise<void> {
-    const code = location.hash.slice(1);
+    const code = /^#([0-9a-f]{32})(?![0-9a-z])/i.exec(location.hash)?.[1]; // a message may have added a full stop
     if (!code) return end('No invitation', 'This link is not whole. Scan the code again.');
     if (shortcoming()) return end('Not with this browser', shortcoming());
     if (!storedKey.get()) storedKey.set(randomHex(16));
@@ -135,6 +147,6 @@ async function start(): Promise<void> {
 }
 
 followTheme();
-document.body.append(main);
+document.body.append(header, main);
 window.addEventListener('hashchange', () => location.reload());
 start().catch((error: unknown) => end('This page has failed', error instanceof Error ? error.message : String(error)));

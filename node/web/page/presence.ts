@@ -14,6 +14,8 @@ export class Presence {
     stream?: Stream;
     /** False from when the user refuses it, so that the browser does not ask at each new stream. */
     usesMicrophone = false;
+    /** It was asked for, and not given. */
+    microphoneRefused = false;
     private wanted = false;
     private nudge: () => void = () => undefined;
     private nudged = false;
@@ -74,6 +76,7 @@ export class Presence {
         this.enter('asking');
         const answer = openMicrophone();
         const track = await Promise.race([answer, this.untilNudged().then(() => undefined)]);
+        this.microphoneRefused = !track && !this.nudged;
         if (track) return track;
         if (this.nudged) void answer.then(late => late?.stop());
         else this.usesMicrophone = false;

@@ -1,3 +1,5 @@
+import { sleep } from './surroundings';
+
 /** As in seat.proto. */
 export interface Place {
     x: number;
@@ -24,6 +26,8 @@ interface News {
     cue_refusal?: Refusal;
 }
 
+const patienceMs = 8000;
+const lasting = ['wrong_token', 'invitation_full', 'bad_request'];
 const expired = { code: 'wrong_token', message: 'This invitation has expired, or was withdrawn. Ask for a new one.' };
 
 /** What the relay says of this device's seat. It connects again for ever, unless it is refused. */
@@ -53,6 +57,11 @@ export class Seat {
         this.wish({ leave: true });
     }
 
+    /** For when the node has lost the relay. A browser takes minutes to notice by itself that a socket is dead. */
+    doubt(): void {
+        if (this.connected) void this.reconnect();
+    }
+
     private wish(wish: object): void {
         if (this.socket?.readyState === WebSocket.OPEN) this.socket.send(JSON.stringify(wish));
     }
@@ -63,6 +72,12 @@ export class Seat {
         socket.onopen = () => this.wish(this.greeting);
         socket.onmessage = ({ data }: MessageEvent<ArrayBuffer>) => this.hear(JSON.parse(new TextDecoder().decode(data)) as News);
         socket.onclose = () => void this.reconnect();
+        setTimeout(() => socket.readyState === WebSocket.CONNECTING && socket.close(), patienceMs);
+    }
+
+    private hangUp(): void {
+        if (this.socket) this.socket.onclose = this.socket.onmessage = null;
+        this.socket?.close();
     }
 
     private hear({ plan, seat, refusal, cue_answer: answer, cue_refusal: cueRefusal }: News): void {
@@ -72,22 +87,22 @@ export class Seat {
         if (answer) this.cuesFromMs = Date.now() + 1000 * answer.wait_s;
         if (answer ?? cueRefusal) this.cueOutcome = cueRefusal?.message ?? (answer?.sounded ? '' : 'Too many cues just now.');
         if (refusal) {
-            if (['wrong_token', 'invitation_full', 'bad_request'].includes(refusal.code)) this.refusal = refusal;
-            if (refusal.code === 'left') this.own = this.own && { name: this.own.name, state: '' };
-            this.failures = refusal.code === 'left' ? -1 : this.failures;
-            this.socket?.close();
+            this.hangUp();
+            if (refusal.code === 'left') this.connect();
+            else if (lasting.includes(refusal.code)) this.refusal = refusal;
+            else void this.reconnect();
         }
         this.changed();
     }
 
     private async reconnect(): Promise<void> {
-        if (this.refusal) return;
-        if (this.failures++ < 0) return this.connect();
-        // A WebSocket does not tell why it failed. A relay with no invitation left answers everything with 410.
-        const response = await fetch('/', { method: 'HEAD', signal: AbortSignal.timeout(3000) }).catch(() => undefined);
-        if (response?.status === 410) this.refusal = expired;
-        else setTimeout(() => this.connect(), Math.min(250 * 2 ** this.failures, 4000) * (0.5 + Math.random() / 2));
+        this.hangUp();
         this.connected = false;
+        this.changed();
+        // A WebSocket does not tell why it failed. A relay with no invitation left answers everything with 410.
+        const response = await Promise.race([fetch('/', { method: 'HEAD' }).catch(() => undefined), sleep(patienceMs)]);
+        if (response?.status === 410) this.refusal = expired;
+        else setTimeout(() => this.connect(), Math.min(250 * 2 ** this.failures++, 4000) * (0.5 + Math.random() / 2));
         this.changed();
     }
 }

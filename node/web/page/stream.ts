@@ -18,6 +18,7 @@ export class Stream {
     private readonly samples = new Float32Array(this.meter.fftSize);
     private readonly listeners = new AbortController();
     private worklet?: AudioWorkletNode;
+    private silentLooks = 0;
 
     constructor(
         private readonly node: WebNode,
@@ -86,6 +87,7 @@ export class Stream {
             worklet.port.onmessage = ({ data: callbackS }: MessageEvent<number>) => {
                 const { contextS, timeMs, fromDriver } = sight(callbackS);
                 this.node.calls.sight(contextS, timeMs, fromDriver);
+                this.silentLooks = 0;
                 resolve((timeMs - performance.now()) / 1000 + callbackS - contextS);
                 if (Math.abs(wallAheadMs() - atStartMs) > 2000) this.end(); // the device has slept
             };
@@ -101,6 +103,8 @@ export class Stream {
         on(this.microphone, 'mute', 'ended');
         on(navigator.mediaDevices, 'devicechange');
         on(worklet, 'processorerror');
+        const looking = setInterval(() => ++this.silentLooks > 3 && this.end(), 1000); // a device can stop with no event
+        this.listeners.signal.addEventListener('abort', () => clearInterval(looking));
         if (this.context.state !== 'running') throw new NotAllowedToSound();
     }
 

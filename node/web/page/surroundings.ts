@@ -38,11 +38,18 @@ export async function stayAwake(until: AbortSignal): Promise<void> {
     }
 }
 
+let isTheOnlyTab = false;
+
 /** One tab of a browser is the node. Returns once this is the one, and calls `ousted` when another takes over. */
 export function becomeTheOnlyTab(ousted: () => void): Promise<void> {
     return new Promise(resolve => {
+        if (isTheOnlyTab || !('locks' in navigator)) return resolve();
+        isTheOnlyTab = true;
         const hold = () => new Promise<never>(() => resolve());
-        if ('locks' in navigator) navigator.locks.request('tutti.node', { steal: true }, hold).catch(ousted);
-        else resolve();
+        navigator.locks.request('tutti.node', { steal: true }, hold).catch(() => {
+            isTheOnlyTab = false;
+            ousted();
+            resolve();
+        });
     });
 }

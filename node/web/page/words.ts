@@ -12,7 +12,7 @@ const states: Record<string, string> = {
 };
 
 export function statusOf(seat: Seat, presence: Presence): string {
-    if (seat.connected === false) return 'No connection to the room. Trying again. Are you on its Wi-Fi?';
+    if (seat.connected === false) return 'No connection to the room. Trying again. Are you on its Wi-Fi? If this lasts, reload the page.';
     return {
         out: 'Lend this device’s speaker to the room. Turn the volume up, take out any headphones, and lay it on the desk.',
         asking: 'Allow the microphone, or refuse it. Either way this device can play.',
@@ -30,7 +30,8 @@ export function microphoneOf(presence: Presence): string {
     }
     if (presence.phase !== 'sounding') return '';
     const track = presence.stream?.microphone;
-    if (!track) return 'No microphone. The others find this device by its beeps.';
+    const remedy = presence.microphoneRefused ? ' To use it, allow it in the browser’s settings for this site.' : '';
+    if (!track) return `No microphone. The others find this device by its beeps.${remedy}`;
     const processing = processingOf(track);
     const doubt = processing && ` This browser keeps its ${processing} on, which may hide beeps.`;
     return `The microphone is used only while this page says “Recording”.${doubt}`;

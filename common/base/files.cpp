@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "common/base/error.h"
+#include "common/base/text.h"
 
 namespace tutti {
 
@@ -25,6 +26,13 @@ Descriptor& Descriptor::operator=(Descriptor&& other) noexcept {
 Descriptor::~Descriptor() {
     if (number_ >= 0) {
         ::close(number_);
+    }
+}
+
+void require_extension(const fs::path& path, std::string_view extension) {
+    if (path.has_extension() && lower_case(path.extension().string()) != extension) {
+        throw Error(kUsage, "{} would be a {} file under another ending. Give it a name that ends in {}.",
+                    path.string(), extension, extension);
     }
 }
 

@@ -73,8 +73,7 @@ Error no_room(const std::string& role) {
 }  // namespace
 
 std::string HostedRoom::local_address() const {
-    const bool everywhere = listen.host.empty() || listen.host == "0.0.0.0" || listen.host == "::";
-    return Address{everywhere ? "127.0.0.1" : listen.host, listen.port}.text();
+    return Address{listen.is_everywhere() ? "127.0.0.1" : listen.host, listen.port}.text();
 }
 
 std::vector<std::string> hosted_room_names() {

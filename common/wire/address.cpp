@@ -12,9 +12,9 @@ std::string Address::text() const {
     return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port) : fmt::format("[{}]:{}", host, port);
 }
 
-Address parse_address(std::string_view text) {
+Address parse_address(std::string_view text, std::uint16_t usual_port) {
     text = trimmed(text);
-    Address address;
+    Address address{.port = usual_port};
     std::string_view host = text;
     bool valid = !text.empty();
     if (std::count(text.begin(), text.end(), ':') == 1 || text.find("]:") != std::string_view::npos) {

@@ -13,9 +13,11 @@ struct Address {
     std::uint16_t port = kDefaultPort;
 
     [[nodiscard]] std::string text() const;
+    /// Whether a socket that is bound to it listens on all of this machine's addresses, or all of one family.
+    [[nodiscard]] bool is_everywhere() const { return host.empty() || host == "0.0.0.0" || host == "::"; }
 };
 
 /// Reads `HOST:PORT`, `HOST`, `:PORT`, `[IPV6]:PORT` or a bare IPv6 address. Throws `usage`.
-Address parse_address(std::string_view text);
+Address parse_address(std::string_view text, std::uint16_t usual_port = kDefaultPort);
 
 }  // namespace tutti

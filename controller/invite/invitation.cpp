@@ -14,10 +14,6 @@ namespace {
 
 constexpr std::size_t kMaxHostBytes = 253;
 
-bool is_every_address(const std::string& host) {
-    return host.empty() || host == "0.0.0.0" || host == "::";
-}
-
 /// Such an address means nothing without an interface's name, and browsers take none.
 bool needs_zone(const std::string& host) {
     return host.find(':') != std::string::npos && (host.find('%') != std::string::npos || is_link_local(host));
@@ -30,7 +26,7 @@ bool fits_a_link(const std::string& host) {
     const bool colons_fit =
         host.find(':') == std::string::npos || host.find_first_not_of("0123456789abcdefABCDEF:.") == std::string::npos;
     return host.size() <= kMaxHostBytes && std::ranges::all_of(host, is_letter) && colons_fit &&
-           !is_every_address(host) && !needs_zone(host);
+           !Address{host}.is_everywhere() && !needs_zone(host);
 }
 
 Address link_address(const v1::InvitationList::Issued& issued, const RelayWhereabouts& relay) {
@@ -44,7 +40,7 @@ Address link_address(const v1::InvitationList::Issued& issued, const RelayWherea
         return {issued.certified_host(), port};
     }
     // At another port, loopback is a tunnel's mouth, and the relay is on another machine.
-    if (by_loopback && is_every_address(bound.host) && bound.port == relay.reached.port) {
+    if (by_loopback && bound.is_everywhere() && bound.port == relay.reached.port) {
         return relay.own_host.empty() ? parse_address(own_addresses(bound).front()) : Address{relay.own_host, port};
     }
     if (needs_zone(relay.reached.host)) {
@@ -76,9 +72,7 @@ std::string certificate_warning(const v1::InvitationList::Issued& issued, const 
 Address parse_link_host(std::string_view text) {
     text = trimmed(text);
     if (text.find('/') == std::string_view::npos && !text.empty()) {
-        Address address = parse_address(text);
-        if (fits_a_link(address.host)) {
-            address.port = text == address.host || text.ends_with(']') ? 0 : address.port;
+        if (Address address = parse_address(text, 0); fits_a_link(address.host)) {
             return address;
         }
     }

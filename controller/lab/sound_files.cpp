@@ -82,10 +82,4 @@ void refuse_overwriting(const std::filesystem::path& input, const std::filesyste
     }
 }
 
-void require_extension(const std::filesystem::path& path, const std::string& extension) {
-    if (lower_case(path.extension().string()) != extension) {
-        throw Error(kUsage, "{} would be written as a {} file. Give it that ending.", path.string(), extension);
-    }
-}
-
 }  // namespace tutti

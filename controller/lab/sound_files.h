@@ -25,7 +25,5 @@ Json description_of(const std::filesystem::path& path, const std::string& kind);
 
 /// Throws `usage` if writing `output` would destroy `input`.
 void refuse_overwriting(const std::filesystem::path& input, const std::filesystem::path& output);
-/// Throws `usage` unless the name ends in `extension`, in any letter case.
-void require_extension(const std::filesystem::path& path, const std::string& extension);
 
 }  // namespace tutti

@@ -63,7 +63,9 @@ void check(const Hosting& hosting) {
     if (hosting.addresses.size() > kMaxJoinAddresses) {
         throw Error(kUsage, "--address: a join code holds up to {} addresses.", kMaxJoinAddresses);
     }
-    std::ranges::for_each(hosting.addresses, parse_address);
+    for (const std::string& text : hosting.addresses) {
+        parse_address(text);
+    }
     if (hosting.metrics && !hosting.metrics->empty()) {
         if (const auto holder = holder_of(parse_address(*hosting.metrics).port, hosting.room)) {
             throw Error(kUsage, "--metrics: the room {} has that port. Give each room its own.", *holder);
@@ -171,8 +173,7 @@ std::vector<std::string> public_addresses(const std::string& room) {
     const HostedRoom hosted = read_hosted_room(room);
     std::vector<std::string> addresses;
     for (const std::string& text : hosted.addresses) {
-        const Address given = parse_address(text);
-        addresses.push_back(text.ends_with(given.text()) ? text : Address{given.host, hosted.listen.port}.text());
+        addresses.push_back(parse_address(text, hosted.listen.port).text());
     }
     return addresses.empty() ? own_addresses(hosted.listen) : addresses;
 }

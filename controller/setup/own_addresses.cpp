@@ -46,7 +46,7 @@ std::vector<std::string> numeric_addresses(int family) {
 }  // namespace
 
 std::vector<std::string> own_addresses(const Address& listen) {
-    if (!listen.host.empty() && listen.host != "0.0.0.0" && listen.host != "::") {
+    if (!listen.is_everywhere()) {
         return {listen.text()};
     }
     std::vector<std::string> hosts = numeric_addresses(AF_INET);

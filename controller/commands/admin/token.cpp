@@ -3,6 +3,7 @@
 #include "common/base/files.h"
 #include "common/base/text.h"
 #include "common/cli/known_rooms.h"
+#include "common/discovery/interfaces.h"
 #include "common/wire/roles.h"
 #include "controller/client/relay_client.h"
 #include "controller/commands/admin/admin.h"
@@ -34,7 +35,7 @@ std::vector<std::string> addresses_for_others(const RelayFlags& relay) {
     std::vector<std::string> addresses;
     for (const std::string_view text : split(relay.address, ',')) {
         const Address address = text.empty() ? Address{"localhost"} : parse_address(text);
-        if (address.host == "localhost" || address.host == "::1" || address.host.starts_with("127.")) {
+        if (is_loopback(address.host)) {
             std::ranges::copy(own_addresses({.port = address.port}), std::back_inserter(addresses));
         }
         addresses.push_back(address.text());

@@ -5,6 +5,7 @@
 #include "common/audio/audio_writer.h"
 #include "common/base/decibel.h"
 #include "common/base/error.h"
+#include "common/base/files.h"
 #include "common/base/text.h"
 #include "controller/commands/field/commands.h"
 #include "controller/lab/filter_file.h"

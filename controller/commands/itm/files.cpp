@@ -1,3 +1,5 @@
+#include "common/base/files.h"
+
 #include <nlohmann/json.hpp>
 
 #include "common/base/text.h"
@@ -28,13 +30,6 @@ void check_output(const FileCall& call) {
     }
     if (call.out == "-") {
         throw Error(kUsage, "Standard output is for the result's summary. Name a file for the output.");
-    }
-}
-
-void require_extension(const fs::path& out, const std::string& wanted) {
-    if (out.has_extension() && lower_case(out.extension().string()) != wanted) {
-        throw Error(kUsage, "{} would be a {} file under another ending. Give it a name that ends in {}.", out.string(),
-                    wanted, wanted);
     }
 }
 

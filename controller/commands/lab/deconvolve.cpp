@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/error.h"
+#include "common/base/files.h"
 #include "common/base/text.h"
 #include "controller/commands/lab/commands.h"
 #include "controller/lab/sound_files.h"

@@ -14,11 +14,7 @@ Address parse_listener(std::string_view text, const Address& usual) {
     if (!text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos) {
         return {usual.host, parse_address(":" + std::string(text)).port};
     }
-    Address address = parse_address(text);
-    if (text == address.host || text.ends_with(']')) {
-        address.port = usual.port;
-    }
-    return address;
+    return parse_address(text, usual.port);
 }
 
 }  // namespace tutti

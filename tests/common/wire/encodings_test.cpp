@@ -94,6 +94,8 @@ TEST(Address, ReadsEveryUsualForm) {
     EXPECT_EQ(parse_address("[::1]:99").text(), "[::1]:99");
     EXPECT_EQ(parse_address("fe80::1%eth0").text(), "[fe80::1%eth0]:4817");
     EXPECT_EQ(parse_address(":0").host, "");
+    EXPECT_EQ(parse_address("[::1]", 80).port, 80);
+    EXPECT_EQ(parse_address("lab:4817", 80).port, 4817);
     for (const char* text : {"", "a:", "a:65536", "a:-1", "a:1x", "http://a"}) {
         EXPECT_THAT(error_of([text] { parse_address(text); }), StartsWith("usage")) << text;
     }

@@ -34,7 +34,9 @@ Guests::Guests(Room& room, const std::filesystem::path& state_dir, Hooks hooks)
       hooks_(std::move(hooks)),
       invitations_(room.loop(), state_dir / "invitations.json",
                    [&room](const std::string& id) { return room.machines().is_known(id); }),
-      timer_(room.loop().every(kTidyPeriod, [this] { tidy(); })) {}
+      timer_(room.loop().every(kTidyPeriod, [this] { tidy(); })) {
+    room.know_guests([this](const std::string& id) { return invitations_.seated_by(id); });
+}
 
 void Guests::serve(const ClientPtr& client, Channel& channel, const v1::Message& request) {
     if (request.has_invite()) {

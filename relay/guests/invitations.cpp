@@ -187,10 +187,11 @@ void Invitations::age(const Test& is_online) {
     }
 }
 
-bool Invitations::has_seat(const std::string& name) const {
-    return std::ranges::any_of(store_.invitations(), [&name](const Entry& entry) {
+std::string Invitations::seated_by(const std::string& name) const {
+    const auto found = std::ranges::find_if(store_.invitations(), [&name](const Entry& entry) {
         return std::ranges::count(entry.guests(), name, &Guest::id) > 0;
     });
+    return found != store_.invitations().end() ? found->id() : "";
 }
 
 v1::InvitationList Invitations::list() const {

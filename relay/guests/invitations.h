@@ -40,7 +40,9 @@ public:
     void age(const Test& is_online);
 
     [[nodiscard]] bool empty() const { return store_.invitations().empty(); }
-    [[nodiscard]] bool has_seat(const std::string& name) const;
+    /// The id of the invitation by which that guest has a seat. Empty if it has none.
+    [[nodiscard]] std::string seated_by(const std::string& name) const;
+    [[nodiscard]] bool has_seat(const std::string& name) const { return !seated_by(name).empty(); }
     [[nodiscard]] v1::InvitationList list() const;
 
     /// Those who have lost their seats, until they are forgotten or come back.

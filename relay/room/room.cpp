@@ -263,6 +263,8 @@ void Room::describe(const std::string& id, const Client* node, v1::RoomState::No
     }
     if (node != nullptr && node->guest) {
         row.set_invitation(node->token_id);
+    } else if (node == nullptr && invitation_) {
+        row.set_invitation(invitation_(id));
     }
     if (node != nullptr && node->online()) {
         row.set_online(true);

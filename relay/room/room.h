@@ -48,6 +48,8 @@ public:
     [[nodiscard]] bool rounds_held() const;
     /// Sets the test of whether a node with stale latencies is `renewing`, and silent, rather than `unverified`.
     void hold_back(std::function<bool(const Client&)> renewing) { renewing_ = std::move(renewing); }
+    /// Sets what names the invitation of a node that has not been here since the start. Empty for no guest.
+    void know_guests(std::function<std::string(const std::string&)> invitation) { invitation_ = std::move(invitation); }
     /// Tells the followers soon, once for any number of calls.
     void changed();
 
@@ -87,6 +89,7 @@ private:
     std::shared_ptr<const StoredLayout> stored_;
     Timer announcement_;
     std::function<bool(const Client&)> renewing_;
+    std::function<std::string(const std::string&)> invitation_;
 };
 
 }  // namespace tutti

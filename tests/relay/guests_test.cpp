@@ -168,6 +168,30 @@ TEST_F(Visitors, AfterExpiryAndARestartOnlyThoseWithASeatComeIn) {
     EXPECT_EQ(node_ids(), before);
 }
 
+TEST_F(Visitors, OneWhoIsAwayAcrossARestartIsStillKnownAsAGuest) {
+    const v1::InvitationList::Issued issued = invite(60, 5);
+    Device& guest = join(hello(issued.code(), "a"));
+    const std::string name = node_ids().at(0);
+    room.place({{name, {1, 0, 0}}, {"desk01", {0, 0, 0}}});
+    guest.link.close();
+    room.stop_relay();
+    room.start_relay();
+
+    const v1::RoomState state = room.relay().room().state().room_state();
+    ASSERT_EQ(state.nodes_size(), 2);
+    for (const v1::RoomState::Node& node : state.nodes()) {
+        EXPECT_EQ(node.invitation(), node.id() == name ? issued.id() : "");
+    }
+}
+
+TEST_F(Visitors, ARelayWithoutThePageInvitesNobody) {
+    room.stop_relay();
+    room.start_relay();
+    invite(60, 5);
+    EXPECT_EQ(refusal, "no_page");
+    EXPECT_TRUE(room.relay().guests().invitations().empty());
+}
+
 TEST_F(Visitors, OneWhoStaysAwayLeavesTheLayoutAndThenTheInvitationIsOver) {
     Device& guest = join(hello(invite(60, 5).code(), "a"));
     const std::string name = node_ids().at(0);

@@ -3,7 +3,7 @@ import { h, setAttributes, setText } from 'common/web/page/dom';
 import { icons } from 'common/web/page/icons';
 import type { RoomNode } from '../room/events';
 import { nameOf, type Room } from '../room/room';
-import { counted, length } from '../ui/words';
+import { length } from '../ui/words';
 import { colourNames, type Frame, type Layer, type Mark, type Palette } from './frame';
 import { followGestures } from './gestures';
 import { glow } from './glow';
@@ -56,7 +56,7 @@ export class RoomMap {
         room.watch(['nodes'], () => {
             const places = this.goals().map(([, place]) => place);
             this.spacingM = spacing(places);
-            setAttributes(this.still, { 'aria-label': `The room from above, with ${counted(places.length, 'laptop')}` });
+            setAttributes(this.still, { 'aria-label': `The room from above, with ${room.devices(places.length)}` });
             this.redraw(true);
         });
         room.watch(['room'], () => {

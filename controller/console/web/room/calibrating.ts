@@ -27,7 +27,7 @@ export async function calibrate({ api, room }: App, settings: RoundSettings = {}
         dimensions: isRaked(room) ? 3 : 2,
         ...settings,
     });
-    const placed = counted(layout.nodes.filter(node => node.position_m).length, 'laptop');
+    const placed = room.devices(layout.nodes.filter(node => node.position_m).length);
     const warned = layout.warnings.length > 0 ? `, with ${counted(layout.warnings.length, 'warning')} under Room` : '';
     notify(`Placed ${placed}${warned}.`);
 }

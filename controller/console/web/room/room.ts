@@ -1,4 +1,4 @@
-import { byName } from '../ui/words';
+import { byName, counted } from '../ui/words';
 import type { Api } from './api';
 import type { Events, Hello, Invitation, Position, RoomNode, RoomState, Source } from './events';
 
@@ -73,6 +73,11 @@ export class Room {
 
     count(holds: (node: RoomNode) => boolean): number {
         return [...this.nodes.values()].filter(holds).length;
+    }
+
+    /** So many of its nodes, in words. A browser may well be a phone. */
+    devices(count: number): string {
+        return counted(count, this.count(node => Boolean(node.invitation)) > 0 ? 'device' : 'laptop');
     }
 
     private changed(...topics: Topic[]): void {

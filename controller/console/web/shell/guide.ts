@@ -3,7 +3,6 @@ import { h, setText } from 'common/web/page/dom';
 import { icons } from 'common/web/page/icons';
 import type { App } from '../app';
 import { calibrate, orientByEar } from '../room/calibrating';
-import { counted } from '../ui/words';
 
 interface Step {
     name: string;
@@ -24,14 +23,14 @@ function setUp(app: App): Step | undefined {
         return { name: 'round', number: state?.has_layout ? undefined : 2, title, text: round.stage };
     }
     if (online === 0 || (online === 1 && !state?.has_layout)) {
-        const title = online === 0 ? 'Waiting for laptops' : 'One laptop is here. It takes two or more.';
+        const title = online === 0 ? 'Waiting for laptops' : 'Only one is here. It takes two or more.';
         return { name: 'join', number: 1, title, text: 'Each one shows here as soon as its tutti-node runs, or its browser has joined.' };
     }
     if (!state?.has_layout) {
         return {
             name: 'calibrate',
             number: 2,
-            title: `${counted(online, 'laptop')} are here`,
+            title: `${app.room.devices(online)} are here`,
             text: 'When all have joined, they beep in turn and listen. That tells where each one stands.',
             actions: () => [button('Calibrate', () => calibrate(app), { kind: 'primary', icon: icons.target })],
         };
@@ -60,13 +59,13 @@ function upkeep(app: App): Step[] {
         },
         unplaced > 0 && {
             name: `unplaced ${unplaced}`,
-            title: `${counted(unplaced, 'laptop')} not on the map`,
+            title: `${room.devices(unplaced)} not on the map`,
             text: 'A few seconds of beeps will place newcomers. The others hold still.',
             actions: () => [button('Place them', () => calibrate(app, { join: true }), { kind: 'primary' })],
         },
         unverified > 0 && {
             name: `unverified ${unverified}`,
-            title: `${counted(unverified, 'laptop')} may be out of step`,
+            title: `${room.devices(unverified)} may be out of step`,
             text: "A laptop's delay changes when it restarts. Calibrating measures it again.",
             actions: () => [button('Calibrate', () => calibrate(app), { kind: 'primary', icon: icons.target })],
         },

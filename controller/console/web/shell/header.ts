@@ -3,7 +3,6 @@ import { h, setText } from 'common/web/page/dom';
 import { icons } from 'common/web/page/icons';
 import { switchTheme } from 'common/web/page/theme';
 import type { App } from '../app';
-import { counted } from '../ui/words';
 
 /** For a projector: only the map, with larger names. */
 function presentButton({ map }: App): HTMLElement {
@@ -38,7 +37,7 @@ export function header(app: App): HTMLElement {
     room.watch(['link', 'room', 'nodes'], () => {
         const live = api.link === 'up' && room.relay?.connected === true;
         const online = room.count(node => node.online);
-        const all = counted(room.nodes.size, 'laptop');
+        const all = room.devices(room.nodes.size);
         status.dataset.tone = !live ? 'bad' : online > 0 && online === room.nodes.size ? 'good' : 'doubt';
         setText(status, !live ? 'Not connected' : online === room.nodes.size ? all : `${online} of ${all}`);
         master.inert = !live;

@@ -1,6 +1,7 @@
 #include "common/audio/audio_reader.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -9,6 +10,7 @@
 
 #include "common/base/error.h"
 #include "common/base/files.h"
+#include "common/base/text.h"
 
 namespace tutti {
 
@@ -26,6 +28,24 @@ AudioReader::AudioReader(const std::filesystem::path& path) : file_(nullptr, sf_
     rate_hz_ = info.samplerate;
     channels_ = info.channels;
     frames_ = info.frames;
+}
+
+// Only the library's log tells of the cut. A header that was written to a pipe promises about 2 or 4 GiB.
+std::int64_t AudioReader::promised_frames() const {
+    constexpr double kOpenEndBytes = 0x7e000000;
+    std::array<char, 4096> log{};
+    sf_command(file_.get(), SFC_GET_LOG_INFO, log.data(), log.size());
+    for (const std::string_view line : split(log.data(), '\n')) {
+        const std::vector<std::string_view> words = split(trimmed(line), ' ');  // data : 9600 (should be 4000)
+        if (words.size() == 6 && (words[0] == "data" || words[0] == "SSND") && words[3] == "(should") {
+            const double promised_bytes = parse_number(words[2]).value_or(0);
+            const double bytes = parse_number(words[5].substr(0, words[5].find(')'))).value_or(0);
+            if (bytes > 0 && bytes < promised_bytes && promised_bytes < kOpenEndBytes) {
+                return std::llround(static_cast<double>(frames_) * promised_bytes / bytes);
+            }
+        }
+    }
+    return frames_;
 }
 
 std::string AudioReader::comment() const {

@@ -21,6 +21,8 @@ public:
     [[nodiscard]] int channels() const { return channels_; }
     /// What the header claims. A damaged file ends sooner.
     [[nodiscard]] std::int64_t frames() const { return frames_; }
+    /// More than `frames` for a WAV or AIFF file that was cut short, where the library counts only what is left.
+    [[nodiscard]] std::int64_t promised_frames() const;
     /// Empty if the file has none.
     [[nodiscard]] std::string comment() const;
 

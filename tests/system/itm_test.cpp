@@ -95,6 +95,22 @@ TEST_F(Itm, EncodesDecodesAndPlotsAFileAndSaysWhenItIsCut) {
     EXPECT_EQ(AudioReader(path("voice.wav")).frames(), 16000);
 }
 
+TEST_F(Itm, SaysWhenAWavFileIsCutButNotWhenItsHeaderGivesNoLength) {
+    const Words encode{"itm", "encode", path("voice.wav"), path("v.itm"), "--json"};
+    std::string wav = read_file(path("voice.wav"), 1 << 20);
+    EXPECT_EQ(Call(encode).result()["truncated"], false);
+
+    write_file(path("voice.wav"), wav.substr(0, wav.size() - 8000));
+    Call cut(encode);
+    EXPECT_EQ(cut.result()["truncated"], true);
+    EXPECT_THAT(cut.errors(), HasSubstr("the first 0.75 s of 1.00 s"));
+
+    for (const char* length : {"\xff\xff\xff\xff", "\xff\xff\xff\x7f"}) {
+        write_file(path("voice.wav"), wav.replace(wav.find("data") + 4, 4, length));
+        EXPECT_EQ(Call(encode).result()["truncated"], false);
+    }
+}
+
 TEST_F(Itm, ASensorsSoundReachesEveryClient) {
     Server server;
     const std::string tcp = std::to_string(server.tcp);

@@ -1,6 +1,7 @@
 #include "common/time/lower_envelope.h"
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 namespace tutti {
@@ -13,7 +14,7 @@ bool turns_up(Sample a, Sample b, Sample c) {
 }  // namespace
 
 // The sum of the heights above a line is least for the edge of the convex hull that spans the mean x.
-Line lower_envelope(std::span<const Sample> samples) {
+Line lower_envelope(std::span<const Sample> samples, double steepest) {
     std::vector<Sample> hull;
     hull.reserve(samples.size());
     double middle = 0;
@@ -25,12 +26,15 @@ Line lower_envelope(std::span<const Sample> samples) {
         middle += sample.x / static_cast<double>(samples.size());
     }
     const auto right = std::find_if(hull.begin(), hull.end(), [middle](Sample sample) { return sample.x > middle; });
-    if (right == hull.begin() || right == hull.end()) {
-        return {middle, std::min_element(hull.begin(), hull.end(), [](Sample a, Sample b) { return a.y < b.y; })->y, 0};
+    Line line{middle, HUGE_VAL, 0};
+    if (right != hull.begin() && right != hull.end()) {
+        const Sample left = *(right - 1);
+        line.slope = std::clamp((right->y - left.y) / (right->x - left.x), -steepest, steepest);
     }
-    const Sample left = *(right - 1);
-    const double slope = (right->y - left.y) / (right->x - left.x);
-    return {middle, left.y + slope * (middle - left.x), slope};
+    for (const Sample corner : hull) {
+        line.y = std::min(line.y, corner.y + line.slope * (middle - corner.x));
+    }
+    return line;
 }
 
 }  // namespace tutti

@@ -14,11 +14,14 @@ constexpr double kJitterHalfLifeS = 180;
 constexpr double kWander = 0.26e-6;
 /// How far two crystals' rates usually are apart.
 constexpr double kUsualDrift = 100e-6;
+constexpr double kMostDrift = 10 * kUsualDrift;
 
 /// Below the first, delays are mostly the machines' own, and above the second mostly the network's.
 constexpr double kCalmHeightS = 60e-6;
 constexpr double kRoughHeightS = 150e-6;
 constexpr double kShortRoundTripS = 300e-6;
+/// On a calm network, a packet that is later than this met a stall. A few of those may be most of a young fit's half.
+constexpr double kStalledHeightS = 500e-6;
 
 /// At least the last one.
 std::span<const Sample> since(std::span<const Sample> samples, double x) {
@@ -39,7 +42,11 @@ Sample typical_height(std::span<const Sample> samples, const Line& line) {
 }
 
 /// The envelope, moved by `share` of the way to the line through the medians of the older and the newer samples.
-Line raised(const Line& envelope, std::span<const Sample> samples, double share) {
+Line raised(const Line& envelope, std::span<const Sample> all, double share) {
+    std::vector<Sample> unstalled;
+    std::copy_if(all.begin(), all.end(), std::back_inserter(unstalled),
+                 [&envelope](Sample sample) { return sample.y - envelope.at(sample.x) < kStalledHeightS; });
+    const std::span<const Sample> samples = unstalled;
     if (share == 0 || samples.size() < kLeastPings) {
         return envelope;
     }
@@ -62,7 +69,8 @@ void RoomClockFit::Direction::add(Sample sample, bool opens_stretch) {
 double RoomClockFit::Direction::fit(double from_s) {
     quickest.erase(quickest.begin(), quickest.end() - std::ssize(since(quickest, quickest.back().x - kLongestWindowS)));
     const std::span<const Sample> recent = since(quickest, from_s);
-    envelope = lower_envelope(recent);
+    // The packets that waited out one stall lie on a steep line, and would pass for a perfect fit.
+    envelope = lower_envelope(recent, kMostDrift);
     return typical_height(recent, envelope).y;
 }
 
@@ -122,8 +130,7 @@ void RoomClockFit::fit(double now_s) {
 
     // While the pings span too little time to tell the rate, lean towards equal rates.
     const double doubt = 2 * noise_s / span_s / kUsualDrift;
-    const double drift =
-        std::clamp((up.slope - down.slope) / 2 / (1 + doubt * doubt), -10 * kUsualDrift, 10 * kUsualDrift);
+    const double drift = std::clamp((up.slope - down.slope) / 2 / (1 + doubt * doubt), -kMostDrift, kMostDrift);
     const double middle_s = (up.x + down.x) / 2;
     const double offset_s = (up.y - down.y) / 2 + drift * (now_s - middle_s);
     line_ = ClockLine{.host = host_origin_ + from_seconds(now_s),

@@ -64,7 +64,7 @@ TEST(Round, GoesOnWithoutANodeThatDiesAndOneThatHangs) {
     room.process("n1").signal(SIGKILL);
     room.process("n5").signal(SIGSTOP);
     const Layout layout = to_layout(round.result());
-    EXPECT_EQ(layout.placed_count(), 5);
+    EXPECT_EQ(layout.placed_count(), 5) << round.result().at("warnings");
     EXPECT_LT(rms_error_m(layout, room), 0.1);
     EXPECT_THAT(warnings_about(layout, "n1"), AllOf(StartsWith("left_out: n1"), HasSubstr("lost its connection")));
     EXPECT_THAT(warnings_about(layout, "n5"), AllOf(StartsWith("left_out: n5"), HasSubstr("stopped answering")));

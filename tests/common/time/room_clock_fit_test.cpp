@@ -40,7 +40,9 @@ RC_GTEST_PROP(LowerEnvelope, TouchesTheSamplesAndHasNoneBelowIt, (const std::vec
     for (const double height : heights) {
         samples.push_back({static_cast<double>(samples.size()), height});
     }
-    const Line line = lower_envelope(samples);
+    const double steepest = *rc::gen::element(0.0, 3.0, 1e9);
+    const Line line = lower_envelope(samples, steepest);
+    RC_ASSERT(std::abs(line.slope) <= steepest);
     double lowest = 1e9;
     for (const Sample sample : samples) {
         lowest = std::min(lowest, sample.y - line.at(sample.x));
@@ -54,6 +56,27 @@ TEST(RoomClockFit, SaysNothingUntilItHasHeardEnough) {
     EXPECT_FALSE(pinger.fit.line());
     pinger.run(10, 1e-4, 1e-4);
     EXPECT_NEAR(pinger.error_s(), 0, 50e-6);
+}
+
+TEST(RoomClockFit, KeepsTheTimeThoughItsFirstPingsWaitedOutAStall) {
+    for (const bool on_the_way_up : {true, false}) {
+        for (int stall_ms = 0; stall_ms < 450; stall_ms += 7) {  // which spares one of the first ten
+            Pinger pinger;
+            const auto held = [&](double at_s, bool up) {
+                return up == on_the_way_up ? std::max(at_s + 1e-4, 1e-3 * stall_ms) : at_s + 1e-4;
+            };
+            for (int ping = 0; ping < 60; ++ping) {
+                pinger.now_s = 0.05 * ping;
+                const double answered_s = held(pinger.now_s, true);
+                pinger.fit.add({pinger.host(pinger.now_s), RoomTime(from_seconds(answered_s)),
+                                pinger.host(held(answered_s, false))});
+                if (ping >= 10) {
+                    ASSERT_TRUE(pinger.fit.line()) << stall_ms << " ms, ping " << ping;
+                    ASSERT_NEAR(pinger.error_s(), 0, 200e-6) << stall_ms << " ms, ping " << ping;
+                }
+            }
+        }
+    }
 }
 
 TEST(RoomClockFit, IsNotMisledByAQueueInOneDirection) {

@@ -1,6 +1,7 @@
 #include "common/base/text.h"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 
 #include <fmt/core.h>
@@ -95,7 +96,9 @@ std::optional<std::string> from_hex(std::string_view hex) {
     std::string bytes;
     for (; !hex.empty(); hex.remove_prefix(2)) {
         unsigned char byte = 0;
-        if (std::from_chars(hex.data(), hex.data() + 2, byte, 16).ptr != hex.data() + 2) {
+        const std::array digits{hex[0], hex[1]};
+        const char* const end = digits.data() + digits.size();
+        if (std::from_chars(digits.data(), end, byte, 16).ptr != end) {
             return std::nullopt;
         }
         bytes += static_cast<char>(byte);

@@ -17,6 +17,9 @@ namespace {
 PaError initialise_quietly() {
     const Descriptor saved(::dup(STDERR_FILENO));
     const Descriptor nowhere(::open("/dev/null", O_WRONLY | O_CLOEXEC));
+    if (!saved || !nowhere) {
+        return Pa_Initialize();
+    }
     ::dup2(nowhere.get(), STDERR_FILENO);
     const PaError error = Pa_Initialize();
     ::dup2(saved.get(), STDERR_FILENO);

@@ -23,7 +23,7 @@ std::optional<std::string> as_in_a_call(const toml::node& node) {
         return node.value<std::string>();
     }
     if (node.is_boolean()) {
-        return *node.value<bool>() ? "true" : "false";
+        return node.as_boolean()->get() ? "true" : "false";
     }
     if (node.is_number()) {
         return node.is_integer() ? fmt::format("{}", *node.value<std::int64_t>())

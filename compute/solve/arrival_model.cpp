@@ -114,6 +114,7 @@ void ArrivalModel::add_body(std::size_t node, Residuals& residuals) const {
 void ArrivalModel::set_sigmas(Residuals& residuals) {
     if (std::ranges::none_of(seats_, [](const Seat& seat) { return seat.placed && seat.speaker_held; })) {
         std::vector<PlaceUnknowns> places;
+        places.reserve(seats_.size());
         for (std::size_t node = 0; node < seats_.size(); ++node) {
             places.push_back({seats_[node].speaker_m, unknowns_[node].speaker});
         }

@@ -101,7 +101,7 @@ void Detachment::release() {
     ::setsid();
     const Descriptor nowhere(::open("/dev/null", O_RDWR | O_CLOEXEC));
     for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
-        ::dup2(nowhere.get(), stream);
+        nowhere ? ::dup2(nowhere.get(), stream) : ::close(stream);
     }
     write_all(pipe_, "!");
     pipe_ = Descriptor();

@@ -119,7 +119,7 @@ std::variant<response::Excitation, response::LevelTrials> read_sweep_file(const 
     if (fields.is_null()) {
         return foreign_excitation(path, length_s);
     }
-    std::string cause = "A field is missing, or of the wrong kind.";
+    std::string cause;
     try {
         if (fields.at("signal") == kTrialsSignal) {
             return trials_of(fields);
@@ -128,6 +128,7 @@ std::variant<response::Excitation, response::LevelTrials> read_sweep_file(const 
     } catch (const Error& error) {
         cause = error.what();
     } catch (const Json::exception&) {
+        cause = "A field is missing, or of the wrong kind.";
     }
     throw Error("bad_sweep", "The comment of {} describes no sweep. {} Make the file again with `tutti sweep`.",
                 path.string(), cause);

@@ -171,6 +171,7 @@ void orient_by_anchors(Layout& layout, const Layout& anchors) {
     }
     const RigidMotion motion = best_alignment(from, onto);
     std::vector<double> errors_m;
+    errors_m.reserve(from.size());
     for (std::size_t index = 0; index < from.size(); ++index) {
         errors_m.push_back(distance(motion(from[index]), onto[index]));
     }

@@ -172,6 +172,7 @@ void host_from_backup(Steps& steps, const Hosting& hosting, const Backup& backup
 std::vector<std::string> public_addresses(const std::string& room) {
     const HostedRoom hosted = read_hosted_room(room);
     std::vector<std::string> addresses;
+    addresses.reserve(hosted.addresses.size());
     for (const std::string& text : hosted.addresses) {
         addresses.push_back(parse_address(text, hosted.listen.port).text());
     }

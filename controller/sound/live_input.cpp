@@ -34,7 +34,7 @@ public:
     std::size_t read(std::span<float> samples) override {
         const HostTime now = HostClock().now();
         if (now - called_back_.load() > kLongestSilence) {
-            static_cast<void>(stream_.release());  // closing an unplugged device can hang for ever
+            std::ignore = stream_.release();  // closing an unplugged device can hang for ever
             throw Error("device_failed", "{} has stopped. Is it still plugged in?", device_.name);
         }
         feed_.read(samples, now);

@@ -57,7 +57,8 @@ Voices::~Voices() {
 void Voices::drop_strays() {
     for (auto place = entries_.begin(); place != entries_.end();) {
         Entry& entry = place->second;
-        if (entry.seconds_unramped >= 0 && ++entry.seconds_unramped > 3) {
+        entry.seconds_unramped += entry.seconds_unramped >= 0 ? 1 : 0;
+        if (entry.seconds_unramped > 3) {
             entry.voice->abandon();
             place = entries_.erase(place);
         } else {

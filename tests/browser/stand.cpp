@@ -109,7 +109,8 @@ void run_crowd(int nodes) {
         loop.run_for(5ms);
     }
     std::cout << Json{{"relay", room.access("operator").address}, {"token_file", room.access("operator").token_file}}
-              << std::endl;
+              << '\n'
+              << std::flush;
     const Timer flush = loop.every(100ms, [] { std::cout.flush(); });
     loop.run_until([&loop] { return loop.interrupted(); });
 }

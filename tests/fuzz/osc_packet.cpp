@@ -2,15 +2,12 @@
 
 #include <cstdlib>
 
-#include "common/base/error.h"
+#include "tests/fuzz/fuzzing.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     using namespace tutti;
     std::vector<OscMessage> messages;
-    try {
-        messages = decode_osc({reinterpret_cast<const char*>(data), size});
-    } catch (const Error&) {
-    }
+    may_refuse([&] { messages = decode_osc({reinterpret_cast<const char*>(data), size}); });
     for (OscMessage& message : messages) {
         static_cast<void>(osc_matches(message.address.substr(1), "azim"));
         message.arguments.clear();

@@ -1,10 +1,10 @@
 #include <cstdlib>
 
-#include "common/base/error.h"
 #include "common/base/files.h"
 #include "compute/acoustics/figures.h"
 #include "controller/lab/sound_files.h"
 #include "controller/lab/sweep_file.h"
+#include "tests/fuzz/fuzzing.h"
 
 namespace tutti {
 namespace {
@@ -24,15 +24,11 @@ void read(std::string_view bytes) {
             std::abort();
         }
     }
-    try {
-        deconvolve(excitation, {"input", {samples}, 8000}, std::nullopt);
-    } catch (const Error&) {
-    }
-    try {
+    may_refuse([&] { deconvolve(excitation, {"input", {samples}, 8000}, std::nullopt); });
+    may_refuse([&] {
         write_signals(folder.path() / "sweep.wav", {{1}}, 8000, std::string(bytes.substr(0, 1000)));
         read_sweep_file(folder.path() / "sweep.wav", 1);
-    } catch (const Error&) {
-    }
+    });
 }
 
 }  // namespace

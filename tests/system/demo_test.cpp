@@ -19,7 +19,8 @@ std::vector<pid_t> children_of(pid_t parent) {
             if (pid_t its_parent = 0; rest >> its_parent && its_parent == parent) {
                 children.push_back(std::stoi(stat));
             }
-        } catch (const std::exception&) {  // no process, or one that has just ended
+        } catch (const std::exception&) {
+            continue;  // no process, or one that has just ended
         }
     }
     return children;

@@ -54,11 +54,12 @@ void print(const Context& context, const Json& event) {
     if (context.json) {
         Json line = event;
         line["time_unix_s"] = std::round(1000 * std::chrono::duration<double>(now.time_since_epoch()).count()) / 1000;
-        std::cout << line.dump(-1, ' ', true, Json::error_handler_t::replace) << std::endl;
+        std::cout << line.dump(-1, ' ', true, Json::error_handler_t::replace) << '\n' << std::flush;
     } else {
         std::cout << fmt::format("{:%T} {}", fmt::localtime(std::chrono::system_clock::to_time_t(now)),
                                  printable(words(event)))
-                  << std::endl;
+                  << '\n'
+                  << std::flush;
     }
 }
 

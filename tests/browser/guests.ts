@@ -109,10 +109,11 @@ export class AirRoom {
         }, 40_000);
     }
 
-    /** Noise from the middle of the room, on every speaker alike. */
+    /** Noise from the middle of the room, on every speaker alike. If it were white, half a frame of lag would hide it from the meter. */
     async playNoise(...flags: string[]): Promise<void> {
         const [file, roll] = [`${this.folder}/noise.wav`, dice(0)];
-        writeFileSync(file, soundFile(3, () => roll() - roll()));
+        let level = 0;
+        writeFileSync(file, soundFile(3, () => (level = 0.5 * level + 0.85 * (roll() - roll()))));
         await this.tutti('play', file, '--at', 'centre', '--panner', 'dbap', '--blur', '50', '--loop', '--detach', ...flags);
     }
 

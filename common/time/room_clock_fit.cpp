@@ -42,16 +42,15 @@ Sample typical_height(std::span<const Sample> samples, const Line& line) {
 }
 
 /// The envelope, moved by `share` of the way to the line through the medians of the older and the newer samples.
-Line raised(const Line& envelope, std::span<const Sample> all, double share) {
-    std::vector<Sample> unstalled;
-    std::copy_if(all.begin(), all.end(), std::back_inserter(unstalled),
-                 [&envelope](Sample sample) { return sample.y - envelope.at(sample.x) < kStalledHeightS; });
-    const std::span<const Sample> samples = unstalled;
+Line raised(const Line& envelope, std::span<const Sample> samples, double share) {
     if (share == 0 || samples.size() < kLeastPings) {
         return envelope;
     }
     const Sample older = typical_height(samples.first(samples.size() / 2), envelope);
     const Sample newer = typical_height(samples.last(samples.size() / 2), envelope);
+    if (std::max(older.y, newer.y) > kStalledHeightS) {
+        return envelope;
+    }
     const Line heights{older.x, older.y, (newer.y - older.y) / std::max(newer.x - older.x, 1e-3)};
     return {envelope.x, envelope.y + share * heights.at(envelope.x), envelope.slope + share * heights.slope};
 }

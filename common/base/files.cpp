@@ -30,7 +30,7 @@ Descriptor::~Descriptor() {
 }
 
 void require_extension(const fs::path& path, std::string_view extension) {
-    if (path.has_extension() && lower_case(path.extension().string()) != extension) {
+    if (lower_case(path.extension().string()) != extension) {
         throw Error(kUsage, "{} would be a {} file under another ending. Give it a name that ends in {}.",
                     path.string(), extension, extension);
     }

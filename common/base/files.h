@@ -17,7 +17,7 @@ void write_file(const std::filesystem::path& path, std::string_view content, Rea
 /// Makes the folder and its parents where they are missing. Throws `unwritable_file`.
 void make_folder(const std::filesystem::path& path, Readers readers = Readers::kAnyone);
 
-/// For a file that is to be written. Throws `usage` if its name has another ending, letter case aside. None will do.
+/// For a file that is to be written. Throws `usage` unless its name ends in `extension`, in any letter case.
 void require_extension(const std::filesystem::path& path, std::string_view extension);
 
 /// Owns a file descriptor.

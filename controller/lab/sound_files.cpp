@@ -5,7 +5,6 @@
 #include "common/audio/audio_reader.h"
 #include "common/audio/audio_writer.h"
 #include "common/base/error.h"
-#include "common/base/text.h"
 
 namespace tutti {
 namespace {

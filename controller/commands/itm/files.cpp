@@ -110,7 +110,9 @@ void encode(const Context& context, const FileCall& call) {
 
 void decode(const Context& context, const FileCall& call) {
     check_output(call);
-    require_extension(call.out, ".wav");
+    if (call.out.has_extension()) {
+        require_extension(call.out, ".wav");
+    }
     itm::FileReader reader(input_path(call.in));
     report(context, call, itm::decode_file(reader, call.out, excerpt_of(call, reader.header())), false);
 }
@@ -171,7 +173,9 @@ std::string as_text(const std::vector<itm::TitledPicture>& pictures, double top_
 
 void plot(const Context& context, const FileCall& call) {
     check_output(call);
-    require_extension(call.out, ".svg");
+    if (call.out.has_extension()) {
+        require_extension(call.out, ".svg");
+    }
     itm::FileReader reader(input_path(call.in));
     const itm::Screen screen = itm::Screen::now();
     const bool svg = !call.out.empty();

@@ -28,9 +28,25 @@ AudioReader::AudioReader(const std::filesystem::path& path) : file_(nullptr, sf_
     rate_hz_ = info.samplerate;
     channels_ = info.channels;
     frames_ = info.frames;
+    // A pipe claims any length, a FLAC file that gives none the largest, and a lossy file an estimate.
+    constexpr std::int64_t kUnknownFrames = std::int64_t{1} << 40;
+    if (std::error_code ignored; is_regular_file(path, ignored) && frames_ < kUnknownFrames) {
+        const int type = info.format & SF_FORMAT_TYPEMASK;
+        slack_frames_ = type == SF_FORMAT_MPEG || type == SF_FORMAT_OGG ? rate_hz_ / 10 : 0;
+    }
 }
 
-// Only the library's log tells of the cut. A header that was written to a pipe promises about 2 or 4 GiB.
+std::optional<std::string> AudioReader::damage() const {
+    const std::int64_t promised = promised_frames();
+    if (!slack_frames_ || position_ + *slack_frames_ >= promised) {
+        return std::nullopt;
+    }
+    return fmt::format("is damaged or cut short, which leaves the first {:.2f} s of {:.2f} s",
+                       static_cast<double>(position_) / rate_hz_, static_cast<double>(promised) / rate_hz_);
+}
+
+// Of a WAV or AIFF file that was cut, the library counts what is left, and only its log tells of the rest.
+// A header that was written to a pipe promises about 2 or 4 GiB.
 std::int64_t AudioReader::promised_frames() const {
     constexpr double kOpenEndBytes = 0x7e000000;
     std::array<char, 4096> log{};
@@ -58,6 +74,7 @@ std::size_t AudioReader::read(std::span<float> samples) {
     for (float& sample : samples.first(count * channels_)) {
         sample = std::isfinite(sample) ? sample : 0;
     }
+    position_ += count;
     return count;
 }
 
@@ -82,7 +99,9 @@ std::size_t AudioReader::read_mono(std::span<float> samples) {
 }
 
 bool AudioReader::seek(std::int64_t frame) {
-    return sf_seek(file_.get(), frame, SEEK_SET) == frame;
+    const bool arrived = sf_seek(file_.get(), frame, SEEK_SET) == frame;
+    position_ = arrived ? frame : position_;
+    return arrived;
 }
 
 }  // namespace tutti

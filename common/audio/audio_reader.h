@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -21,8 +22,6 @@ public:
     [[nodiscard]] int channels() const { return channels_; }
     /// What the header claims. A damaged file ends sooner.
     [[nodiscard]] std::int64_t frames() const { return frames_; }
-    /// More than `frames` for a WAV or AIFF file that was cut short, where the library counts only what is left.
-    [[nodiscard]] std::int64_t promised_frames() const;
     /// Empty if the file has none.
     [[nodiscard]] std::string comment() const;
 
@@ -32,12 +31,18 @@ public:
     std::size_t read_mono(std::span<float> samples);
     /// False if the file cannot go there.
     bool seek(std::int64_t frame);
+    /// Once `read` has come to the end: how that falls short of the header, in words that follow the file's name.
+    [[nodiscard]] std::optional<std::string> damage() const;
 
 private:
+    [[nodiscard]] std::int64_t promised_frames() const;
+
     std::unique_ptr<sf_private_tag, int (*)(sf_private_tag*)> file_;
     int rate_hz_ = 0;
     int channels_ = 0;
     std::int64_t frames_ = 0;
+    std::int64_t position_ = 0;
+    std::optional<std::int64_t> slack_frames_;  ///< How far the header may be off. Empty if it gives no length.
     std::vector<float> interleaved_;
 };
 

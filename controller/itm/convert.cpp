@@ -127,12 +127,7 @@ Converted encode_file(const std::filesystem::path& in, const std::filesystem::pa
     }
     writer.finish(result.frames);
     result.itm_bytes = writer.bytes();
-    // A stream's header, or a FLAC file's that gives no length, claims the largest number that it can.
-    const std::int64_t promised = reader.promised_frames();
-    if (levels.front() && result.frames < promised && promised < frame_at(kLongestSound, result.rate_hz)) {
-        result.damage = fmt::format("is damaged or cut short, which leaves the first {:.2f} s of {:.2f} s",
-                                    result.duration_s(), static_cast<double>(promised) / result.rate_hz);
-    }
+    result.damage = reader.damage();
     return result;
 }
 

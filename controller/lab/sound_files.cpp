@@ -5,6 +5,7 @@
 #include "common/audio/audio_reader.h"
 #include "common/audio/audio_writer.h"
 #include "common/base/error.h"
+#include "common/base/log.h"
 
 namespace tutti {
 namespace {
@@ -36,6 +37,9 @@ response::Take read_take(const std::filesystem::path& path) {
     }
     if (take.channels.front().empty()) {
         throw Error("unreadable_file", "{} holds no sound: it has no frames. Export it again.", path.string());
+    }
+    if (const auto damage = reader.damage()) {
+        log::warning("{} {}.", take.name, *damage);
     }
     return take;
 }

@@ -22,24 +22,19 @@ public:
     [[nodiscard]] int channels() const override { return apart_ ? reader_.channels() : 1; }
     std::size_t read(std::span<float> samples) override {
         const std::size_t frames = apart_ ? reader_.read(samples) : reader_.read_mono(samples);
-        frames_read_ += static_cast<std::int64_t>(frames);
-        // Only a tenth of a second counts, since some formats merely estimate their length, and a pipe claims any.
-        if (frames < samples.size() / channels() && !std::exchange(ended_, true) && is_regular_file(path_) &&
-            reader_.frames() < kUnknownFrames && frames_read_ + rate_hz() / 10 < reader_.frames()) {
-            log::warning("{} is damaged or cut short: it ends after {} of the {} frames that it claims.",
-                         path_.string(), frames_read_, reader_.frames());
+        if (frames < samples.size() / channels() && !std::exchange(ended_, true)) {
+            if (const auto damage = reader_.damage()) {
+                log::warning("{} {}.", path_.string(), *damage);
+            }
         }
         return frames;
     }
     bool rewind() override { return reader_.seek(0); }
 
 private:
-    static constexpr std::int64_t kUnknownFrames = std::int64_t{1} << 40;
-
     std::filesystem::path path_;
     AudioReader reader_;
     bool apart_;
-    std::int64_t frames_read_ = 0;
     bool ended_ = false;
 };
 

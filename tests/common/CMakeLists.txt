@@ -1,3 +1,4 @@
+add_subdirectory(audio)
 add_subdirectory(base)
 add_subdirectory(table)
 add_subdirectory(layout)

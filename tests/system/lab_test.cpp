@@ -149,6 +149,9 @@ TEST(LabCommands, LeadFromASweepToFiguresAndFilters) {
     const Json figures = tutti({"acoustics", file("a.wav"), "--channel", "2"}).result();
     EXPECT_NEAR(figures["broadband"]["t30_s"], 0.3, 0.015);
     EXPECT_EQ(figures["bands"][3]["hz"], 1000);
+    EXPECT_EQ(figures["warnings"], Json::array());
+    EXPECT_EQ(tutti({"acoustics", file("take.wav")}).result()["warnings"][0]["code"], "not_a_response");
+    EXPECT_EQ(tutti({"sweep", file("no_ending")}).status(), 2);
     EXPECT_THAT(Call({"acoustics", file("a.wav"), "--channel", "3"}).status(), 2);
 
     const Json design = tutti({"crosstalk", "design", "--plant", file("a.wav"), file("b.wav"), "--out", file("f.wav"),

@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/error.h"
+#include "compute/acoustics/sustain.h"
 #include "compute/response/clipping.h"
 #include "controller/commands/lab/commands.h"
 #include "controller/lab/figures_output.h"
@@ -39,12 +40,17 @@ void run(const Context& context, const AcousticsCall& call) {
     Json document = to_json(analysis);
     document["onset_s"] = to_json(analysis.onset_s);
     document["warnings"] = Json::array();
-    if (const std::size_t frames = analysis.broadband.range_db ? response::clipped_frames(samples) : 0) {
-        const std::string message = fmt::format(
-            "{} is clipped at {} samples, so its early sound counts for too little. Record it at a lower gain.",
-            take.name, frames);
-        tell(message);
-        document["warnings"].push_back({{"code", "clipped"}, {"message", message}});
+    const auto warn = [&](const char* code, const std::string& words) {
+        tell(take.name + words);
+        document["warnings"].push_back({{"code", code}, {"message", take.name + words}});
+    };
+    if (tutti::acoustics::is_sustained(samples, take.rate_hz)) {
+        warn("not_a_response",
+             " holds its level as no room's response does. If it is a recorded sweep, run `tutti deconvolve` first.");
+    } else if (const std::size_t frames = analysis.broadband.range_db ? response::clipped_frames(samples) : 0) {
+        warn("clipped", fmt::format(" is clipped at {} samples, so its early sound counts for too little. Record it "
+                                    "at a lower gain.",
+                                    frames));
     }
     context.print(document, call.csv ? figures_csv(analysis) : figures_text(analysis));
 }

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "compute/acoustics/figures.h"
+#include "compute/acoustics/sustain.h"
 #include "compute/acoustics/timbre.h"
 #include "tests/support/known_response.h"
 
@@ -25,6 +26,17 @@ Figures over_noise(double noise_db, const Options& options = {}) {
     std::vector<float> response = decaying_noise(0.5, 2 * kRateHz, kRateHz, 1);
     add_noise(response, std::pow(10, noise_db / 20), 2);
     return analyse(response, kRateHz, options).broadband;
+}
+
+TEST(Sustain, IsInASoundThatWasPlayedIntoARoomAndInNoRoomsResponse) {
+    for (const double rt60_s : {0.1, 0.5, 3.0, 15.0}) {
+        EXPECT_FALSE(is_sustained(decaying_noise(rt60_s, 16 * 8000, 8000, 1), 8000)) << rt60_s;
+        EXPECT_FALSE(is_sustained(room_like_response(rt60_s, 8000, 8000, 1), 8000)) << rt60_s;
+    }
+    std::vector<float> steady(8000);
+    EXPECT_FALSE(is_sustained(steady, 8000));
+    add_noise(steady, 1, 2);
+    EXPECT_TRUE(is_sustained(convolved(steady, room_like_response(1, 8000, 8000, 1)), 8000));
 }
 
 TEST(Figures, OfAnExponentialDecayAreThoseOfTheFormula) {

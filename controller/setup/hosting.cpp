@@ -10,6 +10,7 @@
 #include "common/cli/config_file.h"
 #include "common/cli/known_rooms.h"
 #include "common/cli/machine_paths.h"
+#include "common/discovery/interfaces.h"
 #include "common/table/text_encoding.h"
 #include "controller/setup/enrolment.h"
 #include "controller/setup/own_addresses.h"
@@ -161,7 +162,7 @@ void host_from_backup(Steps& steps, const Hosting& hosting, const Backup& backup
         steps.file(room_config_file(hosting.room), backup.config, 0644);
         // The old machine's own address would not bind here, and its port may be another room's.
         Address listen = read_hosted_room(hosting.room).listen;
-        listen.host = listen.host.starts_with("127.") || listen.host == "0.0.0.0" ? listen.host : "";
+        listen.host = is_loopback(listen.host) || listen.host == "0.0.0.0" ? listen.host : "";
         Steps().file(room_config_file(hosting.room),
                      with_setting(stored_config(hosting.room), "listen", free_address(listen, hosting.room).text()),
                      0644);

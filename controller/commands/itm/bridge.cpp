@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/text.h"
+#include "common/discovery/interfaces.h"
 #include "common/itm/encoder.h"
 #include "common/net/tcp_feed.h"
 #include "common/net/udp.h"
@@ -86,7 +87,7 @@ void serve(const Context& context, const BridgeCall& call) {
     const std::list<UdpReceiver> ports = open_ports(loop, address_of(call.udp, kUdpPort), call.flags.bands, pass_on);
     const Address udp = ports.front().address();
     for (const Address& address : {udp, feed.address()}) {
-        if (!address.host.starts_with("127.") && address.host != "::1") {
+        if (!is_loopback(address.host)) {
             tell(fmt::format("Warning: this wire has no authentication, and {} is open to the network.",
                              address.text()));
         }

@@ -10,6 +10,7 @@
 #include <openssl/x509v3.h>
 
 #include "common/base/error.h"
+#include "common/base/text.h"
 #include "common/trust/relay_key.h"
 
 namespace tutti {
@@ -82,20 +83,18 @@ void WebCertificate::show_on(SSL* connection) const {
     }
 }
 
-std::string WebCertificate::host() const {
+std::vector<std::string> WebCertificate::hosts() const {
     const std::unique_ptr<GENERAL_NAMES, decltype(&GENERAL_NAMES_free)> names(
         static_cast<GENERAL_NAMES*>(X509_get_ext_d2i(chain_.front().get(), NID_subject_alt_name, nullptr, nullptr)),
         GENERAL_NAMES_free);
-    std::string wildcard;
+    std::vector<std::string> hosts;
     for (int index = 0; names && index < sk_GENERAL_NAME_num(names.get()); ++index) {
-        std::string name = text_of(sk_GENERAL_NAME_value(names.get(), index));
-        if (name.starts_with('*')) {
-            wildcard = name;
-        } else if (!name.empty()) {
-            return name;
+        if (const std::string name = text_of(sk_GENERAL_NAME_value(names.get(), index)); !name.empty()) {
+            hosts.push_back(printable(name));
         }
     }
-    return wildcard;
+    std::ranges::stable_partition(hosts, [](const std::string& name) { return !name.starts_with('*'); });
+    return hosts;
 }
 
 int WebCertificate::days_left() const {

@@ -19,8 +19,8 @@ public:
 
     /// Makes a connection show this one.
     void show_on(SSL* connection) const;
-    /// The first host name or address that it is for, or else a wildcard. Empty if there is none.
-    [[nodiscard]] std::string host() const;
+    /// The names and addresses that it is for, with the wildcards last.
+    [[nodiscard]] std::vector<std::string> hosts() const;
     /// Negative once it has expired.
     [[nodiscard]] int days_left() const;
 

@@ -36,8 +36,8 @@ Address link_address(const v1::InvitationList::Issued& issued, const RelayWherea
     if (relay.chosen) {
         return {relay.chosen->host, relay.chosen->port != 0 ? relay.chosen->port : port};
     }
-    if (fits_a_link(issued.certified_host())) {
-        return {issued.certified_host(), port};
+    if (!issued.certified_hosts().empty() && fits_a_link(issued.certified_hosts(0))) {
+        return {issued.certified_hosts(0), port};
     }
     // At another port, loopback is a tunnel's mouth, and the relay is on another machine.
     if (by_loopback && bound.is_everywhere() && bound.port == relay.reached.port) {
@@ -53,18 +53,27 @@ Address link_address(const v1::InvitationList::Issued& issued, const RelayWherea
     return {relay.reached.host.substr(0, relay.reached.host.find('%')), relay.reached.port};
 }
 
-/// Of an admin's certificate. A host that the operator chose may be another of its names.
-std::string certificate_warning(const v1::InvitationList::Issued& issued, const RelayWhereabouts& relay) {
+/// A wildcard stands for one whole label.
+bool covers(const std::string& certified, const std::string& host) {
+    const std::size_t dot = host.find('.');
+    const std::string as_named =
+        certified.starts_with("*.") && dot != std::string::npos ? "*" + host.substr(dot) : host;
+    return lower_case(certified) == lower_case(as_named);
+}
+
+/// Of an admin's certificate.
+std::string certificate_warning(const v1::InvitationList::Issued& issued, const std::string& host) {
     if (issued.own_certificate()) {
         return "";
     }
-    if (issued.certified_host().empty()) {
+    const std::vector<std::string> hosts(issued.certified_hosts().begin(), issued.certified_hosts().end());
+    if (hosts.empty()) {
         return "Browsers will warn of the relay's certificate, which has expired or names no host. Tell its admin.";
     }
-    return relay.chosen || fits_a_link(issued.certified_host())
+    return std::ranges::any_of(hosts, [&host](const std::string& certified) { return covers(certified, host); })
                ? ""
-               : fmt::format("Browsers will warn unless the link names a host of {}. Give one with --host.",
-                             printable(issued.certified_host()));
+               : fmt::format("Browsers will warn, since the relay's certificate is only for {}. Give such a --host.",
+                             printable(joined(hosts)));
 }
 
 }  // namespace
@@ -89,7 +98,7 @@ InvitationLink invitation_link(const v1::InvitationList::Issued& issued, const R
         link_warning(address.host, shut_in ? "The relay listens on no other address."
                                            : "Give the relay's address on the visitors' network with --host.");
     return {fmt::format("https://{}/#{}", address.text(), issued.code()),
-            std::string(trimmed(reach + " " + certificate_warning(issued, relay)))};
+            std::string(trimmed(reach + " " + certificate_warning(issued, address.host)))};
 }
 
 std::string link_warning(const std::string& host, std::string_view remedy) {

@@ -58,7 +58,7 @@ void Guests::invite(const Client& client, Channel& channel, const v1::Message& r
         throw Error("no_page", "This relay has no page for browsers. Install Emscripten, and build it again.");
     }
     v1::InvitationList::Issued issued = invitations_.create(request.invite());
-    issued.set_certified_host(hosting_->certified_host);
+    issued.mutable_certified_hosts()->Add(hosting_->certified_hosts.begin(), hosting_->certified_hosts.end());
     issued.set_own_certificate(hosting_->own_certificate);
     issued.set_listens_on(hosting_->listens_on);
     log::info("{} made {}, for {} devices and {:.0f} s", client.description(), issued.id(), request.invite().devices(),

@@ -9,7 +9,7 @@ namespace tutti {
 struct Hosting {
     std::string room;
     std::string listens_on;
-    std::string certified_host;
+    std::vector<std::string> certified_hosts;
     bool own_certificate = true;
 };
 

@@ -300,6 +300,7 @@ v1::Message Room::state() const {
     }
     state.set_rounds_held(rounds_held());
     state.set_storage_trouble(printable(disk().trouble));
+    state.set_certificate_trouble(printable(certificate_trouble_));
     state.set_version(version());
     for (v1::Namesake& namesake : machines_.namesakes()) {
         *state.add_namesakes() = std::move(namesake);

@@ -50,6 +50,8 @@ public:
     void hold_back(std::function<bool(const Client&)> renewing) { renewing_ = std::move(renewing); }
     /// Sets what names the invitation of a node that has not been here since the start. Empty for no guest.
     void know_guests(std::function<std::string(const std::string&)> invitation) { invitation_ = std::move(invitation); }
+    /// Empty once it is mended.
+    void set_certificate_trouble(std::string trouble) { certificate_trouble_ = std::move(trouble); }
     /// Tells the followers soon, once for any number of calls.
     void changed();
 
@@ -86,6 +88,7 @@ private:
     DiskWatch disk_;
     Tally tally_;
     v1::Progress progress_;
+    std::string certificate_trouble_;
     std::shared_ptr<const StoredLayout> stored_;
     Timer announcement_;
     std::function<bool(const Client&)> renewing_;

@@ -121,6 +121,7 @@ GuestSite::GuestSite(Relay& relay, TlsListener& listener, std::string room, Cert
             take(admins_certificate(files_), false);
         }
     } catch (const Error& error) {  // the laptops must not be down for the phones' sake
+        relay_.room().set_certificate_trouble(error.what());
         log::write(log::Level::kError,
                    fmt::format("{} Until that is mended, browsers are shown the relay's own.", error.what()));
     }
@@ -130,7 +131,9 @@ GuestSite::GuestSite(Relay& relay, TlsListener& listener, std::string room, Cert
 void GuestSite::take(WebCertificate certificate, bool own) {
     certificate_ = std::move(certificate);
     hosting_.own_certificate = own;
-    hosting_.certified_host = certificate_.days_left() >= 0 ? certificate_.host() : "";
+    const bool expired = certificate_.days_left() < 0;
+    hosting_.certified_hosts = expired ? std::vector<std::string>() : certificate_.hosts();
+    relay_.room().set_certificate_trouble(expired && !own ? files_.chain.string() + " has expired." : "");
     if (!guest_files("node.wasm").empty()) {
         relay_.guests().host(hosting_);
     }
@@ -145,9 +148,13 @@ void GuestSite::reload() {
     relay_.room().loop().offload(
         [fresh, own, files = files_] { *fresh = own ? own_certificate(files.own) : admins_certificate(files); },
         [this, fresh, own, alive = std::weak_ptr(reloading_)](const std::exception_ptr& error) {
+            if (alive.expired()) {
+                return;
+            }
             if (error) {
+                relay_.room().set_certificate_trouble(to_error(error).what());
                 log::warning("{} The old certificate stays.", to_error(error).what());
-            } else if (!alive.expired()) {
+            } else {
                 take(std::move(**fresh), own);
             }
         });

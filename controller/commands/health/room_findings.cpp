@@ -43,6 +43,11 @@ void check_relay(const v1::RoomState& room, std::vector<Finding>& findings) {
         findings.push_back({kProblem, "storage", "", "The relay cannot store anything. " + room.storage_trouble(),
                             "Free some space on its disk, or mend its state folder's permissions."});
     }
+    if (!room.certificate_trouble().empty()) {
+        findings.push_back({kWarning, "certificate", "",
+                            "The certificate for browsers is unfit. " + room.certificate_trouble(),
+                            "Mend or renew its files. The relay reads them again within ten minutes."});
+    }
     if (room.workers() == 0) {
         findings.push_back({kProblem, "no_worker", "", "No compute worker is connected, so nothing can be measured.",
                             "Start `tutti-compute` with the relay's compute.token."});

@@ -20,6 +20,8 @@ public:
     [[nodiscard]] const std::string& stream() const { return stream_; }
     /// From mixing a frame until the card promises to play it.
     [[nodiscard]] double lead_s() const { return lead_s_; }
+    /// Whether `watch` has seen a callback.
+    [[nodiscard]] bool has_run() const { return callbacks_ > 0; }
     [[nodiscard]] Player& player() { return player_; }
     [[nodiscard]] Recorder& recorder() { return recorder_; }
 

@@ -162,7 +162,9 @@ void Node::tune_player() {
 
 void Node::tick() {
     if (!card_->watch(loop_.now(), kTick)) {
-        log::warning("{} was unplugged, or the machine slept. Opening it again as soon as that works.", card_->name());
+        log::warning("{} {} Opening it again as soon as that works.", card_->name(),
+                     card_->has_run() ? "was unplugged, or the machine slept."
+                                      : "opened, but does not run. Can other programs play and record with it?");
         close_card();
         return;
     }

@@ -7,6 +7,7 @@
 #include "common/base/text.h"
 #include "common/card/portaudio_host.h"
 #include "common/cli/daemon.h"
+#include "common/cli/duration.h"
 #include "common/cli/machine_paths.h"
 #include "common/cli/program.h"
 #include "common/net/real_loop.h"
@@ -41,7 +42,7 @@ struct Flags {
     bool self_test = false;
     bool json = false;
     bool wait = false;
-    std::optional<double> pause_s;
+    std::optional<std::string> pause_for;
     bool no_notice = false;
     SimulationOptions simulation;
     std::string seat;
@@ -205,18 +206,19 @@ std::filesystem::path working_folder(const Flags& flags) {
     return {};
 }
 
-/// False if a signal came first. Simulated nodes of different names may share a folder.
+/// False if a signal came first. Simulated nodes of different names may share a folder, but not the machine's own.
 Descriptor take_turn(RealLoop& loop, const Flags& flags) {
+    const bool shares = flags.simulated() && flags.state_dir != node_state_folder();
     for (bool told = false; !loop.interrupted(); loop.run_for(250ms)) {
         if (!flags.wait || !another_user_is_in_front()) {
-            if (Descriptor lock = StateFolder(flags.state_dir).try_lock(flags.simulated() && !flags.relay.set_up)) {
+            if (Descriptor lock = StateFolder(flags.state_dir).try_lock(shares)) {
                 return lock;
             }
         }
         if (!flags.wait) {
             throw Error("already_running",
-                        "Another node is running with its state in {}. Stop it first, or pass --wait to take over "
-                        "when it ends.",
+                        "Another node is running with its state in {}. Stop it first, choose another --state-dir, or "
+                        "pass --wait to take over when it ends.",
                         flags.state_dir.string());
         }
         if (!std::exchange(told, true)) {
@@ -283,14 +285,16 @@ void self_test(const Flags& flags) {
 }
 
 void pause_node(const Flags& flags) {
+    constexpr double kLongestS = 1200 * 86400;
     std::optional<StateFolder::WallTime> until;
-    if (flags.pause_s) {
-        until =
-            std::chrono::ceil<std::chrono::seconds>(std::chrono::system_clock::now() + from_seconds(*flags.pause_s));
+    std::string how_long = "until `tutti-node resume`";
+    if (flags.pause_for) {
+        const double pause_s = parse_duration_s("--for", *flags.pause_for, kLongestS);
+        until = std::chrono::ceil<std::chrono::seconds>(std::chrono::system_clock::now() + from_seconds(pause_s));
+        how_long = "for " + duration_text(pause_s);
     }
     StateFolder(flags.state_dir).pause(until);
-    std::cout << "This laptop is out of the room: it neither plays nor records "
-              << (until ? fmt::format("for {:g} s.\n", *flags.pause_s) : "until `tutti-node resume`.\n");
+    std::cout << "This laptop is out of the room: it neither plays nor records " << how_long << ".\n";
 }
 
 void resume_node(const Flags& flags) {
@@ -305,9 +309,8 @@ void run(int argc, const char* const* argv, bool& json) {
     void (*job)(const Flags&) = nullptr;
     arguments
         .command("pause", "Take this laptop out of the room, and close its microphone", [&job] { job = pause_node; })
-        .add("--for", flags.pause_s, "Come back by itself after so long")
-        .value_name("SECONDS")
-        .range(1, 1e8);
+        .add("--for", flags.pause_for, "Come back by itself after so long: seconds, or as in 45m or 2h")
+        .value_name("DURATION");
     arguments.command("resume", "Bring it back", [&job] { job = resume_node; });
     try {
         if (!start_daemon(arguments, "tutti-node", argc, argv)) {

@@ -27,8 +27,10 @@ toml::table parse_toml(std::string_view bytes, const std::string& origin, const 
     try {
         return toml::parse(text);
     } catch (const toml::parse_error& error) {
-        throw Error(error_code, "{}, line {}: {}. Mend that line: the file is TOML, where text needs quotes.", origin,
-                    error.source().begin.line, printable(error.description()));
+        throw Error(error_code,
+                    "{}, line {}: {}. Mend that line: the file is TOML, where text needs quotes, and true and false "
+                    "are in lower case.",
+                    origin, error.source().begin.line, printable(error.description()));
     }
 }
 

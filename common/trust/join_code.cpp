@@ -81,6 +81,11 @@ bool holds_join_code(std::string_view text) {
 }
 
 JoinCode parse_join_code(std::string_view text, const std::string& origin) {
+    if (!holds_join_code(text) && trimmed(text).starts_with("tutti1:")) {
+        throw Error("bad_token",
+                    "{} is a bare token, as --token-file takes. Give the join code that `tutti token` printed with it.",
+                    origin);
+    }
     if (!holds_join_code(text)) {
         throw Error("bad_token",
                     "{} is no join code, which begins with {}. `tutti setup code` prints one on the relay.", origin,

@@ -2,10 +2,14 @@
 
 #include <algorithm>
 
+#include <nlohmann/json.hpp>
+
 #include "common/base/error.h"
 #include "common/base/files.h"
+#include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/trust/base64.h"
+#include "common/trust/relay_key.h"
 #include "common/trust/secrets.h"
 
 namespace tutti {
@@ -14,7 +18,6 @@ namespace {
 namespace fs = std::filesystem;
 using Files = std::map<std::string, std::string>;
 
-constexpr std::string_view kPrefix = "tutti-backup";
 constexpr int kVersion = 1;
 
 /// A name of one or two plain parts, so that unpacking stays within the folder.
@@ -67,8 +70,8 @@ bool take(Backup& backup, const std::vector<std::string_view>& fields) {
 }
 
 std::string body_of(const Backup& backup) {
-    std::string text =
-        fmt::format("{}{}\nroom {}\nconfig {}\n", kPrefix, kVersion, to_base64(backup.room), to_base64(backup.config));
+    std::string text = fmt::format("{}{}\nroom {}\nconfig {}\n", kBackupPrefix, kVersion, to_base64(backup.room),
+                                   to_base64(backup.config));
     for (const auto& [name, content] : backup.files) {
         text += fmt::format("file {} {}\n", name, to_base64(content));
     }
@@ -88,14 +91,29 @@ Files read_state_folder(const fs::path& state_dir) {
     return files;
 }
 
+std::vector<std::string> damaged_files(const Backup& backup) {
+    std::vector<std::string> names;
+    try {
+        RelayKey::from_pem(backup.files.at("relay.key"), "");
+    } catch (const Error&) {
+        names.emplace_back("relay.key");
+    }
+    for (const auto& [name, content] : backup.files) {
+        if (name.ends_with(".json") && name.find('/') == std::string::npos && !nlohmann::json::accept(content)) {
+            names.push_back(name);
+        }
+    }
+    return names;
+}
+
 std::string to_text(const Backup& backup) {
     const std::string body = body_of(backup);
     return body + "sha256 " + to_hex(sha256(body)) + "\n";
 }
 
 Backup parse_backup(std::string_view text, const std::string& origin) {
-    const std::size_t start = text.substr(0, 4096).find(kPrefix);
-    const auto lines = split(start == std::string_view::npos ? "" : text.substr(start + kPrefix.size()), '\n');
+    const std::size_t start = text.substr(0, 4096).find(kBackupPrefix);
+    const auto lines = split(start == std::string_view::npos ? "" : text.substr(start + kBackupPrefix.size()), '\n');
     const auto version = parse_number(trimmed(lines[0]));
     if (version && *version > kVersion) {
         throw Error("newer_format", "{} is a backup of version {}, and this program reads version {}. Upgrade Tutti.",
@@ -147,6 +165,9 @@ void unpack(Steps& steps, const Backup& backup, const fs::path& state_dir) {
     }
     fs::rename(draft, folder);
     steps.done.push_back(fmt::format("Restored {} files to {}.", backup.files.size(), folder.string()));
+    for (const std::string& name : damaged_files(backup)) {
+        log::warning("{} was damaged when this backup was made. Take it from an earlier one.", name);
+    }
 }
 
 }  // namespace tutti

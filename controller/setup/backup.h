@@ -7,6 +7,7 @@
 /// A relay's state as one file. docs/files.md has the format.
 namespace tutti {
 
+inline constexpr std::string_view kBackupPrefix = "tutti-backup";
 inline constexpr std::size_t kMaxBackupBytes = 512 << 20;
 
 struct Backup {
@@ -19,6 +20,9 @@ struct Backup {
 
 /// The relay may be running. Throws `no_room` or `unreadable_file`.
 std::map<std::string, std::string> read_state_folder(const std::filesystem::path& state_dir);
+
+/// The key and the records that a relay could not read. Earlier layouts do not count, as it passes over those.
+std::vector<std::string> damaged_files(const Backup& backup);
 
 std::string to_text(const Backup& backup);
 /// Throws `bad_backup` or `newer_format`.

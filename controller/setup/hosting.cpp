@@ -129,11 +129,26 @@ std::string stored_config(const std::string& room) {
     return fs::exists(file) ? decode_text(read_file(file, 1 << 20), file.string()) : new_config(room);
 }
 
+/// Where a room's settings wait while it is removed.
+fs::path resting_config_file(const std::string& room) {
+    return room_config_file(room) += ".removed";
+}
+
+/// For settings from another time or machine, whose port may be another room's by now.
+void listen_near(const Address& wished, const std::string& room) {
+    Steps().file(room_config_file(room), with_setting(stored_config(room), "listen", free_address(wished, room).text()),
+                 0644);
+}
+
 }  // namespace
 
 void host_room(Steps& steps, const Hosting& hosting) {
     check(hosting);
     add_service_users();
+    if (!fs::exists(room_config_file(hosting.room)) &&
+        steps.move(resting_config_file(hosting.room), room_config_file(hosting.room))) {
+        listen_near(read_hosted_room(hosting.room).listen, hosting.room);
+    }
     prepare_state(steps, room_state_folder(hosting.room));
     const bool renew =
         steps.file(room_config_file(hosting.room), with_wishes(stored_config(hosting.room), hosting), 0644);
@@ -146,7 +161,7 @@ void stop_hosting(Steps& steps, const std::string& room) {
     check_room_name(room);
     turn_off(steps, compute_unit(room));
     turn_off(steps, relay_unit(room));
-    steps.remove(room_config_file(room));
+    steps.move(room_config_file(room), resting_config_file(room));
 }
 
 void host_from_backup(Steps& steps, const Hosting& hosting, const Backup& backup, bool force) {
@@ -160,12 +175,10 @@ void host_from_backup(Steps& steps, const Hosting& hosting, const Backup& backup
     give_to_the_service(state_dir);
     if (!backup.config.empty()) {
         steps.file(room_config_file(hosting.room), backup.config, 0644);
-        // The old machine's own address would not bind here, and its port may be another room's.
+        // The old machine's own address would not bind here.
         Address listen = read_hosted_room(hosting.room).listen;
         listen.host = is_loopback(listen.host) || listen.host == "0.0.0.0" ? listen.host : "";
-        Steps().file(room_config_file(hosting.room),
-                     with_setting(stored_config(hosting.room), "listen", free_address(listen, hosting.room).text()),
-                     0644);
+        listen_near(listen, hosting.room);
     }
     host_room(steps, hosting);
 }

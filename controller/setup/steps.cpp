@@ -62,6 +62,19 @@ bool Steps::remove(const fs::path& path) {
     return removed;
 }
 
+bool Steps::move(const fs::path& from, const fs::path& to) {
+    std::error_code error;
+    fs::rename(from, to, error);
+    if (error == std::errc::no_such_file_or_directory) {
+        return false;
+    }
+    if (error) {
+        throw Error("unwritable_file", "Cannot rename {}: {}.", from.string(), error.message());
+    }
+    done.push_back(fmt::format("Renamed {} to {}.", from.string(), to.filename().string()));
+    return true;
+}
+
 void require_admin(const std::string& call) {
     fs::path folder = system_config_folder();
     for (std::error_code ignored; !fs::exists(folder, ignored) && folder.has_relative_path();) {

@@ -14,9 +14,10 @@ struct Steps {
 
     /// The mode holds whatever the umask is. Missing parents are open to all.
     void folder(const std::filesystem::path& path, unsigned mode);
-    /// These two are true if they changed the file.
+    /// These three are true if they changed the file.
     bool file(const std::filesystem::path& path, const std::string& content, unsigned mode);
     bool remove(const std::filesystem::path& path);
+    bool move(const std::filesystem::path& from, const std::filesystem::path& to);
 };
 
 /// Throws `not_root` unless this user may change the machine's own config. `call` is what to repeat under sudo.

@@ -29,8 +29,10 @@ InvitationLink link_to(const std::string& listens_on, const std::string& reached
     v1::InvitationList::Issued issued;
     issued.set_code("c0de");
     issued.set_listens_on(listens_on);
-    issued.set_certified_host(certified_host);
     issued.set_own_certificate(certified_host.empty());
+    if (!certified_host.empty()) {
+        issued.add_certified_hosts(certified_host);
+    }
     relay.reached = parse_address(reached);
     return invitation_link(issued, relay);
 }
@@ -57,6 +59,12 @@ TEST(InvitationLink, WarnsIfNoOtherDeviceCanOpenIt) {
     EXPECT_EQ(link_to("[::]:1", "192.0.2.7:1", {}, "lab.example").warning, "");
     EXPECT_THAT(link_to("[::]:1", "192.0.2.7:1", {}, "*.example").warning,
                 AllOf(HasSubstr("*.example"), HasSubstr("--host")));
+    EXPECT_EQ(link_to("[::]:1", "192.0.2.7:1", {parse_link_host("Lab.Example")}, "*.example").warning, "");
+    for (const char* host : {"example", "a.lab.example", "192.0.2.7"}) {
+        EXPECT_THAT(link_to("[::]:1", "192.0.2.7:1", {parse_link_host(host)}, "*.example").warning,
+                    HasSubstr("only for *.example"))
+            << host;
+    }
     EXPECT_THAT(link_to("127.0.0.1:1", "127.0.0.1:1", {.own_host = "desk"}).warning, StartsWith("Only this machine"));
     const InvitationLink tunnelled = link_to("[::]:1", "127.0.0.1:2", {.own_host = "desk"});
     EXPECT_EQ(tunnelled.url, "https://127.0.0.1:2/#c0de");
@@ -153,6 +161,7 @@ TEST_F(Invite, MakesNothingOfAWrongCall) {
     }
     EXPECT_THAT(tutti({"--note", std::string(201, 'a'), "--json"}).failure(), StartsWith("bad_request"));
     EXPECT_THAT(tutti({"--svg", room.folder() / "none/code.svg", "--json"}).failure(), StartsWith("unwritable_file"));
+    EXPECT_THAT(tutti({"--svg", room.folder() / "relay/relay.key", "--json"}).failure(), StartsWith("file_exists"));
     EXPECT_EQ(listed().size(), 1);
 }
 

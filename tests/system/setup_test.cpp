@@ -163,6 +163,63 @@ TEST_F(Setups, EachRoomOfAServerGetsItsOwnPort) {
     EXPECT_EQ(Call({"--room", "aa", "--listen", "127.0.0.1:0"}, "tutti-relay").status(), 2);
 }
 
+TEST_F(Setups, ARemovedRoomComesBackWithItsSettingsOnAFreePort) {
+    const Words again{"setup", "room", "a"};
+    tutti({"setup", "room", "a", "--listen", ":5000", "--address", "lab.example"}).result();
+    tutti({"setup", "room", "a", "--remove"}).result();
+    EXPECT_EQ(tutti({"setup", "list"}).result().at("rooms"), Json::array());
+    EXPECT_EQ(tutti(again).result().at("addresses"), Json::array({"lab.example:5000"}));
+
+    tutti({"setup", "room", "a", "--remove"}).result();
+    tutti({"setup", "room", "b", "--listen", ":5000"}).result();
+    EXPECT_EQ(tutti(again).result().at("addresses"), Json::array({"lab.example:5001"}));
+}
+
+TEST_F(Setups, NeitherADamagedStateNorANewTokenReplacesABackup) {
+    make_room("physics");
+    const fs::path backup = folder.path() / "backup";
+    tutti({"backup", backup}).result();
+    const std::string good = read_file(backup, 1 << 20);
+    for (const char* name : {"tokens.json", "relay.key"}) {
+        write_file(room_state_folder("physics") / name, "{");
+        EXPECT_THAT(tutti({"backup", backup, "--room", "physics"}).failure(), HasSubstr(name));
+    }
+    for (const fs::path& out : {backup, room_state_folder("physics") / "operator.token"}) {
+        EXPECT_THAT(tutti({"token", "create", "--out", out}).failure(), StartsWith("file_exists"));
+    }
+    EXPECT_EQ(read_file(backup, 1 << 20), good);
+
+    tutti({"backup", backup, "--force"}).result();
+    Call restoring = tutti({"restore", backup, "--force"});
+    restoring.result();
+    EXPECT_THAT(restoring.errors(), HasSubstr("tokens.json was damaged"));
+}
+
+TEST_F(Setups, AMissingCertificateOrTokenAndABareOneAreNamed) {
+    make_room("physics");
+    write_file(room_config_file("physics"),
+               read_file(room_config_file("physics"), 4096) + "certificate = 'gone.pem'\n");
+    start_relay("physics");
+    Call doctor({"doctor"});
+    doctor.status();
+    EXPECT_THAT(doctor.output(), testing::ContainsRegex("certificate for browsers.*gone.pem"));
+
+    const fs::path token = room_state_folder("physics") / "operator.token";
+    EXPECT_THAT(tutti({"setup", "operator", token}).failure(), HasSubstr("bare token"));
+    fs::remove(token);
+    EXPECT_THAT(tutti({"nodes"}).failure(), HasSubstr("Restart the relay"));
+}
+
+TEST_F(Setups, APauseTakesUnits) {
+    tutti({"setup", "node", make_room("physics")}).result();
+    for (const char* duration : {"2700", "45m", "0.75 h"}) {
+        Call pausing({"pause", "--for", duration}, "tutti-node");
+        EXPECT_EQ(pausing.status(), 0);
+        EXPECT_THAT(pausing.output(), HasSubstr("for 45 min."));
+    }
+    EXPECT_EQ(Call({"pause", "--for", "a while"}, "tutti-node").status(), 2);
+}
+
 TEST_F(Setups, ASlipInTheConfigKeepsNobodyFromPausing) {
     tutti({"setup", "node", make_room("physics")}).result();
     write_file(system_config_folder() / "node.toml", "limt = 1\n");

@@ -1,13 +1,13 @@
-#include <cmath>
-
 #include <nlohmann/json.hpp>
 #include <unistd.h>
 
 #include "common/base/files.h"
 #include "common/base/node_id.h"
 #include "common/base/text.h"
+#include "common/cli/duration.h"
 #include "controller/client/relay_client.h"
 #include "controller/commands/admin/admin.h"
+#include "controller/commands/admin/secret_file.h"
 #include "controller/invite/invitation.h"
 #include "controller/invite/qr_code.h"
 #include "controller/view/text_table.h"
@@ -25,55 +25,6 @@ struct InviteCall {
     bool all = false;
     bool answered = false;  ///< By `list` or `revoke`, after which `invite` itself is called too.
 };
-
-/// Zero for a word that is no unit.
-double seconds_in(std::string_view unit) {
-    for (const auto& [names, unit_s] : {std::pair{"s sec secs second seconds", 1},
-                                        {"m min mins minute minutes", 60},
-                                        {"h hr hrs hour hours", 3600},
-                                        {"d day days", 86400},
-                                        {"w week weeks", 7 * 86400}}) {
-        if (std::ranges::count(split(names, ' '), unit) > 0) {
-            return unit_s;
-        }
-    }
-    return 0;
-}
-
-/// Seconds, or numbers with units: `90`, `15m`, `1h30m`, `2 days`.
-double parse_validity_s(const std::string& given) {
-    constexpr const char* kFigures = "0123456789.";
-    const std::string text = lower_case(trimmed(given));
-    double total_s = parse_number(text).value_or(0);
-    for (std::size_t at = parse_number(text) ? text.size() : 0; at < text.size();) {
-        const std::size_t unit = std::min(text.find_first_not_of(kFigures, at), text.size());
-        const std::size_t next = std::min(text.find_first_of(kFigures, unit), text.size());
-        const auto count = parse_number(text.substr(at, unit - at));
-        const double unit_s = seconds_in(trimmed(std::string_view(text).substr(unit, next - unit)));
-        if (!count || unit_s == 0) {
-            throw Error(kUsage, "--for \"{}\" is no duration. Write 90s, 15m, 2h, 1h30m or 1d.", printable(given));
-        }
-        total_s += *count * unit_s;
-        at = next;
-    }
-    if (total_s < 1 || total_s > kLongestInvitationS) {
-        throw Error(kUsage, "--for \"{}\" is outside 1 s to {:g} days.", printable(given), kLongestInvitationS / 86400);
-    }
-    return total_s;
-}
-
-/// In its two largest units.
-std::string duration_text(double duration_s) {
-    const std::int64_t whole_s = std::llround(std::ceil(duration_s));
-    const auto two = [](std::int64_t small, int ratio, const char* large_name, const char* small_name) {
-        return fmt::format("{} {}", small / ratio, large_name) +
-               (small % ratio == 0 ? "" : fmt::format(" {} {}", small % ratio, small_name));
-    };
-    if (whole_s < 3600) {
-        return whole_s < 60 ? fmt::format("{} s", whole_s) : two(whole_s, 60, "min", "s");
-    }
-    return whole_s < 86400 ? two(whole_s / 60, 60, "h", "min") : two(whole_s / 3600, 24, "d", "h");
-}
 
 bool output_takes_colours() {
     const char* terminal = std::getenv("TERM");
@@ -98,19 +49,12 @@ std::string announcement(const v1::Invite& order, const v1::InvitationList& answ
 void create(const Context& context, const InviteCall& call) {
     v1::Message request;
     v1::Invite& order = *request.mutable_invite();
-    order.set_valid_s(parse_validity_s(call.valid_for));
+    order.set_valid_s(parse_duration_s("--for", call.valid_for, kLongestInvitationS));
     order.set_devices(call.devices);
     order.set_note(printable(call.note));
     const auto chosen = call.host ? std::optional(parse_link_host(*call.host)) : std::nullopt;
-    if (call.svg) {  // the code is told only once, so find out first that it can be stored
-        const std::filesystem::path folder = std::filesystem::absolute(*call.svg).parent_path();
-        if (::access(folder.c_str(), W_OK) != 0) {
-            throw Error("unwritable_file", "Cannot write in {}: {}. Give --svg another place.", folder.string(),
-                        system_cause());
-        }
-        if (is_directory(*call.svg)) {
-            throw Error("unwritable_file", "{} is a folder. Give --svg a file's name.", call.svg->string());
-        }
+    if (call.svg) {
+        check_place_for_secret(*call.svg, context.relay.token_file);
     }
     RealLoop loop;
     RelayClient relay(loop, context.relay);

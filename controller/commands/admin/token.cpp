@@ -7,6 +7,7 @@
 #include "common/wire/roles.h"
 #include "controller/client/relay_client.h"
 #include "controller/commands/admin/admin.h"
+#include "controller/commands/admin/secret_file.h"
 #include "controller/setup/hosting.h"
 #include "controller/setup/own_addresses.h"
 #include "controller/view/text_table.h"
@@ -62,8 +63,8 @@ void renew_own_file(const RelayFlags& relay, const std::string& retired, const T
 }
 
 void issue(const Context& context, const TokenCall& call, const v1::Message& request) {
-    if (call.out) {  // a token is told only once, so find out first that it can be stored
-        const ScratchFolder trial(".tutti", std::filesystem::absolute(*call.out).parent_path());
+    if (call.out) {  // whoever rotates their own token may well name its file
+        check_place_for_secret(*call.out, request.has_rotate_token() ? "" : context.relay.token_file);
     }
     const v1::TokenList list = ask(context, request);
     const Token token = parse_token(list.issued(), "The relay's answer");

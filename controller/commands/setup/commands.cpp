@@ -27,7 +27,8 @@ void set_up_room(const Context& context, const SetupCall& call) {
     Steps steps;
     if (call.remove) {
         stop_hosting(steps, call.hosting.room);
-        print_steps(context, steps, {{"room", call.hosting.room}}, "Its key, tokens and layouts are kept.\n");
+        print_steps(context, steps, {{"room", call.hosting.room}},
+                    "Its key, tokens, layouts and settings are kept for the next `tutti setup room`.\n");
         return;
     }
     host_room(steps, call.hosting);

@@ -36,6 +36,12 @@ void back_up(const Context& context, const MovingCall& call) {
         backup.config = read_file(room_config_file(backup.room), 1 << 20);
     }
     backup.files = read_state_folder(call.state_dir.value_or(room_state_folder(backup.room)));
+    if (const auto damaged = damaged_files(backup); !call.force && !damaged.empty()) {
+        throw Error("damaged_file",
+                    "The relay's state has damage in {}, so {} was not written. Restore an earlier backup, or add "
+                    "--force to save the state as it is.",
+                    joined(damaged), call.file.string());
+    }
     if (!call.force && holds_something_else(call.file, backup)) {
         throw Error("file_exists", "{} is there, and is no backup of this room. Choose another name, or add --force.",
                     call.file.string());
@@ -81,7 +87,7 @@ void add_moving_commands(Arguments& arguments, Context& context) {
                                           [call, &context] { back_up(context, *call); });
     command.add("file", call->file, "The file to write").required();
     command.add("--state-dir", call->state_dir, "Of a relay that was started by hand");
-    command.flag("--force", call->force, "Replace a file that is no backup of this room");
+    command.flag("--force", call->force, "Replace a file that is no backup of this room, or save a damaged state");
 
     command = arguments.command("restore", "Set a room up on this machine from its backup",
                                 [call, &context] { restore(context, *call); });

@@ -21,14 +21,15 @@ ip link set lo up
 fail() {
     echo "FAILED: $*" >&2
     tail -n 12 ./*.log >&2
+    ! declare -F last_words >/dev/null || last_words >&2 # which a script may define
     exit 1
 }
 
-# expect WHAT COMMAND...: waits up to half a minute for the command to succeed, and prints how long that took.
+# expect WHAT COMMAND...: waits up to `patience_s` for the command to succeed, and prints how long that took.
 expect() {
     local what=$1 began=${EPOCHREALTIME/./} waited_ms=0
     until "${@:2}" >check.log 2>&1; do
-        ((waited_ms < 30000)) || fail "$what"
+        ((waited_ms < ${patience_s:-30} * 1000)) || fail "$what"
         sleep 0.2
         waited_ms=$(((${EPOCHREALTIME/./} - began) / 1000))
     done

@@ -8,6 +8,8 @@ namespace {
 
 constexpr Duration kPeriod = 20ms;
 constexpr unsigned kPeriodsPerLevel = 5;
+/// A laptop that encodes more slowly than it hears must still get to send, and to heed a pause.
+constexpr double kMostPerTickS = 0.1;
 /// A clock that moves by more has leapt, and is not just better known.
 constexpr itm::Ticks kLargestCorrection = itm::kTicksPerS / 50;
 /// Sound that cannot leave at once is stale, and must not keep a round's recording waiting.
@@ -38,7 +40,9 @@ void LiveSound::tick() {
     const std::optional<ClockLine>& room = link_.clock().line();
     bool heard = false;
     std::vector<float> samples;
-    for (Recorder::Piece piece; card_.recorder().take_tapped(piece);) {
+    double taken_s = 0;
+    for (Recorder::Piece piece; taken_s < kMostPerTickS && card_.recorder().take_tapped(piece);) {
+        taken_s += static_cast<double>(piece.frames) / card_.rate_hz();
         if (!card || !room) {
             continue;  // a gap does less harm than sound at the wrong time
         }

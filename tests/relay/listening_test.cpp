@@ -102,6 +102,24 @@ TEST_F(LiveRoom, EachOperatorHearsWhatItAskedForInRoomTime) {
     EXPECT_EQ(at_relay("b").status.listeners(), 2);
 }
 
+TEST_F(LiveRoom, ANodeThatIsBehindCatchesUpInShortTurns) {
+    CardBench& bench = add("a", true).bench;
+    bench.air = [](double time_s) { return static_cast<float>(0.1 * std::sin(5000 * time_s)); };
+    Operator one(room, {{"a", 10}});
+    itm::Ticks newest = 0;
+    one.listener.on_packet = [&newest](const std::string&, const itm::Packet& packet) {
+        newest = std::max(newest, packet.end());
+    };
+    const auto behind_s = [&] { return itm::to_seconds(one.listener.now().value() - newest); };
+    room.time.run_for(1s);
+    bench.held_until_s = room.now_s() + 0.8;
+    room.time.run_for(860ms);
+    EXPECT_GT(behind_s(), 0.4);
+    EXPECT_LT(behind_s(), 0.8);
+    room.time.run_for(300ms);
+    EXPECT_LT(behind_s(), 0.1);
+}
+
 TEST_F(LiveRoom, TheLevelIsTheRmsWithoutTheConvertersOffset) {
     add("a", true).bench.air = [](double time_s) { return static_cast<float>(0.2 + 0.1 * std::sin(3000 * time_s)); };
     Operator one(room, {{"a", 0}});

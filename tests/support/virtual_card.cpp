@@ -46,7 +46,8 @@ private:
                 out, {.time = host_.host_time(first_s), .after_loss = flag, .after_sleep = bench_.sleeps != sleeps_});
         }
         bench_.played(first_s, (next_s - first_s) / kFrames, out);
-        timer_ = host_.after(from_seconds(next_s - kVirtualCardLeadS) - time_.now(), [this] { call_back(); });
+        const double due_s = std::max(next_s - kVirtualCardLeadS, bench_.held_until_s);
+        timer_ = host_.after(from_seconds(due_s) - time_.now(), [this] { call_back(); });
     }
 
     VirtualTime& time_;

@@ -15,6 +15,8 @@ struct CardBench {
     std::function<float(double time_s)> air;
     /// Until this true time the card does not call back, and its frames are lost.
     double stalled_until_s = 0;
+    /// Until this true time its callbacks pile up. Then they come at once, and nothing is lost.
+    double held_until_s = 0;
     bool flags_losses = true;
     bool unplugged = false;
     int sleeps = 0;

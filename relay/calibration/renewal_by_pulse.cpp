@@ -105,7 +105,11 @@ Task<void> renew_by_pulse(Room& room, std::filesystem::path spool_folder, Measur
     const std::vector<Pulse> pulses = lone_pulses(*room.stored()->layout.find(beeper.node->id()),
                                                   loudest_pulse_db(*beeper.node), measuring.over_sound);
     for (const Pulse& pulse : pulses) {
-        const v1::Resynced found = co_await beep_once(room, spool_folder, measuring, members, pulse);
+        v1::Resynced found = co_await beep_once(room, spool_folder, measuring, members, pulse);
+        // Sound that plays can mislead a listener, and the round that follows would silence it.
+        if (found.moved() && measuring.over_sound) {
+            found = co_await beep_once(room, spool_folder, measuring, members, pulse);
+        }
         if (found.moved()) {
             log::info("{} has moved, and is placed again", beeper.node->id());
             co_await place_again(room, spool_folder, measuring, beeper);

@@ -285,7 +285,7 @@ void self_test(const Flags& flags) {
 }
 
 void pause_node(const Flags& flags) {
-    constexpr double kLongestS = 1200 * 86400;
+    constexpr double kLongestS = 1e8;
     std::optional<StateFolder::WallTime> until;
     std::string how_long = "until `tutti-node resume`";
     if (flags.pause_for) {

@@ -19,6 +19,7 @@ void check_place_for_secret(const fs::path& file, const fs::path& own_token) {
         throw Error("unwritable_file", "Cannot write in {}: {}. Choose another place.", folder.string(),
                     system_cause());
     }
+    const ScratchFolder trial(".tutti", folder);  // permissions do not show a full disk
     if (fs::is_directory(file, ignored)) {
         throw Error("unwritable_file", "{} is a folder. Give a file's name.", file.string());
     }

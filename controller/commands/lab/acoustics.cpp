@@ -47,7 +47,8 @@ void run(const Context& context, const AcousticsCall& call) {
     if (tutti::acoustics::is_sustained(samples, take.rate_hz)) {
         warn("not_a_response",
              " holds its level as no room's response does. If it is a recorded sweep, run `tutti deconvolve` first.");
-    } else if (const std::size_t frames = analysis.broadband.range_db ? response::clipped_frames(samples) : 0) {
+    }
+    if (const std::size_t frames = analysis.broadband.range_db ? response::clipped_frames(samples) : 0) {
         warn("clipped", fmt::format(" is clipped at {} samples, so its early sound counts for too little. Record it "
                                     "at a lower gain.",
                                     frames));

@@ -21,8 +21,9 @@ constexpr double kUsualSigmaM = 0.03;
 
 void check_options(const SolveOptions& options) {
     const double self_distance_m = options.self_distance_m.value_or(0);
-    if ((options.dimensions != 2 && options.dimensions != 3) ||
-        !(options.temperature_c >= kColdestC && options.temperature_c <= kHottestC) ||
+    const int dimensions = options.dimensions.value_or(3);
+    const double temperature_c = options.empty_layout().temperature_c;
+    if ((dimensions != 2 && dimensions != 3) || !(temperature_c >= kColdestC && temperature_c <= kHottestC) ||
         !(self_distance_m >= 0 && self_distance_m <= kMaxSelfDistanceM)) {
         throw Error(kUsage,
                     "A solve takes 2 or 3 dimensions, {} to {} C and a self distance of 0 to {} m. Change them.",
@@ -65,8 +66,8 @@ Seat seat_before(const CaptureNode& node, const SolveOptions& options) {
 
 Fit room_before(const Capture& capture, std::span<const Hearing> hearings, std::span<const NodeClock> clocks,
                 const SolveOptions& options) {
-    const double speed_m_s = sound_speed(options.temperature_c);
-    Fit start{options.dimensions, speed_m_s, speed_m_s / capture.beeps.front().pulse.chip_rate_hz};
+    const double speed_m_s = sound_speed(options.empty_layout().temperature_c);
+    Fit start{options.dimensions.value_or(2), speed_m_s, speed_m_s / capture.beeps.front().pulse.chip_rate_hz};
     for (std::size_t node = 0; node < capture.nodes.size(); ++node) {
         Seat& seat = start.seats.emplace_back(seat_before(capture.nodes[node], options));
         seat.recorded = hearings[node].usable;
@@ -119,6 +120,14 @@ Layout solve_default(const std::filesystem::path& folder, const Capture& capture
 }
 
 }  // namespace
+
+Layout SolveOptions::empty_layout() const {
+    if (!temperature_c) {
+        return {};
+    }
+    return {.temperature_c = *temperature_c,
+            .temperature_source = temperature_remembered ? TemperatureSource::kRemembered : TemperatureSource::kGiven};
+}
 
 Layout solve_capture(const std::filesystem::path& folder, const SolveOptions& options) {
     check_options(options);

@@ -6,6 +6,7 @@
 #include "common/audio/audio_writer.h"
 #include "common/base/error.h"
 #include "common/base/files.h"
+#include "common/base/text.h"
 
 namespace tutti {
 namespace {
@@ -58,6 +59,25 @@ std::filesystem::path play_path(const std::filesystem::path& folder, const std::
 
 std::filesystem::path recording_path(const std::filesystem::path& folder, const std::string& id) {
     return folder / (id + ".wav");
+}
+
+std::optional<std::filesystem::path> find_recording(const std::filesystem::path& folder, const std::string& id) {
+    std::vector<std::filesystem::path> exact;
+    std::vector<std::filesystem::path> other_case;
+    std::error_code ignored;
+    for (const std::filesystem::path& path : std::filesystem::directory_iterator(folder, ignored)) {
+        const std::string ending = lower_case(path.extension().string());
+        if ((ending == ".wav" || ending == ".flac") && lower_case(path.stem().string()) == lower_case(id)) {
+            (path.stem() == id ? exact : other_case).push_back(path);
+        }
+    }
+    std::vector<std::filesystem::path>& found = exact.empty() ? other_case : exact;
+    if (found.size() > 1) {
+        std::sort(found.begin(), found.end());
+        throw Error("ambiguous_recording", "{} has two recordings, {} and {}. Move the wrong one out of the folder.",
+                    id, found[0].filename().string(), found[1].filename().string());
+    }
+    return found.empty() ? std::nullopt : std::optional(found.front());
 }
 
 }  // namespace tutti

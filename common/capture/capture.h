@@ -14,6 +14,11 @@ inline constexpr int kCaptureVersion = 1;
 inline constexpr int kMaxRepeats = 16;
 inline constexpr double kMaxRoundS = 900;
 inline constexpr double kMaxSelfDistanceM = 5;
+inline constexpr std::size_t kMaxModelBytes = 128;
+/// Each channel of a recording is one microphone. The first is the one whose place a layout gives.
+inline constexpr int kMaxMicrophones = 4;
+/// In a larger round the first microphones alone place every node well, and the others are not worth their time.
+inline constexpr std::size_t kMostNodesForAllMicrophones = 12;
 inline constexpr std::size_t kMaxManifestBytes = 4 << 20;
 
 /// How many must hear a node that has no microphone: one for each axis, one for its start time, and one as a check.
@@ -23,14 +28,18 @@ constexpr int listeners_to_place(int dimensions) {
 
 enum class Method { kDefault, kPublished };
 enum class Mode { kTdma, kCdma };
+/// Tells the solver where a device's microphone is likely to be, and whether it may be held in a hand.
+enum class DeviceKind { kUnknown, kLaptop, kPhone };
 
 struct CaptureNode {
     std::string id;
-    std::optional<double> self_distance_m;  ///< From its speaker to its microphone, if the node said.
+    std::optional<double> self_distance_m;  ///< From its speaker to its microphone, if someone measured it.
     /// Live rounds: when the card promised frame 0 of the recording, after frame 0 of the play file.
     /// Hidden latencies make it a hint.
     std::optional<double> record_start_s;
     bool no_microphone = false;  ///< It only beeps, and its recording is not read.
+    DeviceKind kind = DeviceKind::kUnknown;
+    std::string model;  ///< Devices of one model share their self distance. Empty if unknown.
 };
 
 /// One pulse in one node's play file.
@@ -64,6 +73,10 @@ Capture read_capture(const std::filesystem::path& folder);
 
 std::filesystem::path manifest_path(const std::filesystem::path& folder);
 std::filesystem::path play_path(const std::filesystem::path& folder, const std::string& id);
+/// Where Tutti writes a node's recording: `ID.wav`.
 std::filesystem::path recording_path(const std::filesystem::path& folder, const std::string& id);
+/// The node's recording as people save it: `ID.wav` or `ID.flac`, in any letter case. Empty if there is none.
+/// Throws `ambiguous_recording` if there are several.
+std::optional<std::filesystem::path> find_recording(const std::filesystem::path& folder, const std::string& id);
 
 }  // namespace tutti

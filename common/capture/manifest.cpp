@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <span>
 
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "common/base/error.h"
@@ -13,11 +15,11 @@
 namespace tutti {
 namespace {
 
-/// The words for an enum's two values, in their order.
-using Words = std::array<const char*, 2>;
-constexpr Words kMethods{"default", "published"};
-constexpr Words kModes{"tdma", "cdma"};
-constexpr Words kFamilies{"gold", "maximal_length"};
+/// The words for an enum's values, in their order.
+constexpr std::array kMethods{"default", "published"};
+constexpr std::array kModes{"tdma", "cdma"};
+constexpr std::array kFamilies{"gold", "maximal_length"};
+constexpr std::array kDeviceKinds{"unknown", "laptop", "phone"};
 
 constexpr int kMaxDepth = 16;
 constexpr double kAnyNumber = 1e9;
@@ -50,15 +52,19 @@ int whole_number(const Json& object, const char* key, double lowest = 0, double 
     return static_cast<int>(value);
 }
 
+bool is_given(const Json& object, const char* key) {
+    return object.contains(key) && !object[key].is_null();
+}
+
 std::optional<double> optional_number(const Json& object, const char* key, double lowest, double highest) {
-    if (!object.contains(key) || object[key].is_null()) {
+    if (!is_given(object, key)) {
         return std::nullopt;
     }
     return number(object, key, lowest, highest);
 }
 
 bool optional_flag(const Json& object, const char* key) {
-    if (!object.contains(key) || object[key].is_null()) {
+    if (!is_given(object, key)) {
         return false;
     }
     if (!object[key].is_boolean()) {
@@ -75,10 +81,10 @@ std::string text(const Json& object, const char* key) {
 }
 
 template <typename Enum>
-Enum choice(const Json& object, const char* key, const Words& words) {
+Enum choice(const Json& object, const char* key, std::span<const char* const> words) {
     const auto found = std::find(words.begin(), words.end(), lower_case(text(object, key)));
     if (found == words.end()) {
-        refuse("\"{}\" must be {} or {}.", key, words[0], words[1]);
+        refuse("\"{}\" must be {} or {}.", key, fmt::join(words.first(words.size() - 1), ", "), words.back());
     }
     return static_cast<Enum>(found - words.begin());
 }
@@ -89,6 +95,23 @@ const Json& list(const Json& object, const char* key, std::size_t most) {
         refuse("\"{}\" must be a list of 1 to {}.", key, most);
     }
     return value;
+}
+
+CaptureNode parse_node(const Json& json) {
+    CaptureNode node{text(json, "id"), optional_number(json, "self_distance_m", 0, kMaxSelfDistanceM),
+                     optional_number(json, "record_start_s", -kMaxRoundS, kMaxRoundS),
+                     optional_flag(json, "no_microphone")};
+    check_node_id(node.id);
+    if (is_given(json, "kind")) {
+        node.kind = choice<DeviceKind>(json, "kind", kDeviceKinds);
+    }
+    if (is_given(json, "model")) {
+        node.model = text(json, "model");
+    }
+    if (node.model.size() > kMaxModelBytes) {
+        refuse("\"model\" may have at most {} bytes.", kMaxModelBytes);
+    }
+    return node;
 }
 
 Beep parse_beep(const Json& json, const std::map<std::string, std::size_t>& indices, double duration_s) {
@@ -115,14 +138,10 @@ Capture parse_fields(const Json& json) {
                     .duration_s = number(json, "duration_s", 0, kMaxRoundS)};
     std::map<std::string, std::size_t> indices;
     for (const Json& node : list(json, "nodes", kMaxNodes)) {
-        const std::string id = text(node, "id");
-        check_node_id(id);
+        const std::string& id = capture.nodes.emplace_back(parse_node(node)).id;
         if (!indices.emplace(id, indices.size()).second) {
             refuse("{} is among \"nodes\" twice.", id);
         }
-        capture.nodes.push_back({id, optional_number(node, "self_distance_m", 0, kMaxSelfDistanceM),
-                                 optional_number(node, "record_start_s", -kMaxRoundS, kMaxRoundS),
-                                 optional_flag(node, "no_microphone")});
     }
     for (const Json& beep : list(json, "beeps", 2 * kMaxRepeats * capture.nodes.size())) {
         capture.beeps.push_back(parse_beep(beep, indices, capture.duration_s));
@@ -157,6 +176,12 @@ std::string to_manifest(const Capture& capture) {
                          {"record_start_s", to_json(node.record_start_s)}});
         if (node.no_microphone) {
             nodes.back()["no_microphone"] = true;
+        }
+        if (node.kind != DeviceKind::kUnknown) {
+            nodes.back()["kind"] = kDeviceKinds.at(static_cast<int>(node.kind));
+        }
+        if (!node.model.empty()) {
+            nodes.back()["model"] = node.model;
         }
     }
     Json beeps = Json::array();

@@ -31,7 +31,7 @@ struct LayoutNode {
     std::string id;
     std::optional<Point> position_m;  ///< The speaker's place.
     std::optional<Point> microphone_m;
-    std::optional<double> position_error_m;  ///< The radius that holds the true place with 95% probability.
+    std::optional<double> position_error_m;  ///< The radius on the map that holds the true place with 95% probability.
     std::optional<double> play_start_s;      ///< When frame 0 of its play file left its speaker, on a common timeline.
     std::optional<double> record_start_s;    ///< When frame 0 of its recording was at its microphone, on the same.
     std::optional<double> time_error_s;      ///< The 95% bound of `play_start_s`.
@@ -43,6 +43,7 @@ struct LayoutNode {
     bool too_quiet = false;                 ///< So far below the others that it is left out of the panning.
     std::optional<Latency> latency;         ///< Only a live round measures this.
     std::optional<SystemVolume> system_volume;
+    std::optional<double> height_error_m;  ///< The 95% bound of its height over the plane of the seats.
 };
 
 /// One way through the air, from a speaker to another node's microphone.
@@ -62,12 +63,18 @@ struct Warning {
     std::string message;
 };
 
+/// Where a layout's air temperature came from, which tells how far its scale may be off.
+enum class TemperatureSource { kAssumed, kRemembered, kGiven };
+
+inline constexpr double kAssumedTemperatureC = 20;
+
 struct Layout {
     std::vector<LayoutNode> nodes;
     std::vector<Link> links;
     std::vector<Warning> warnings;
     bool oriented = false;  ///< Whether +y is known to be the front, and +x the right.
-    double temperature_c = 20;
+    double temperature_c = kAssumedTemperatureC;
+    TemperatureSource temperature_source = TemperatureSource::kAssumed;
 
     [[nodiscard]] const LayoutNode* find(std::string_view id) const;
     [[nodiscard]] LayoutNode* find(std::string_view id);

@@ -1,5 +1,7 @@
 #include "common/layout/layout_file.h"
 
+#include <algorithm>
+
 #include "common/base/files.h"
 #include "common/base/node_id.h"
 #include "common/layout/layout_json.h"
@@ -59,7 +61,8 @@ LayoutNode parse_node(const JsonInput& json) {
             .pulse_margin_db = json["pulse_margin_db"].optional_number(),
             .too_quiet = json["too_quiet"].boolean(false),
             .latency = parse_latency(json["latency"]),
-            .system_volume = parse_system_volume(json["system_volume"])};
+            .system_volume = parse_system_volume(json["system_volume"]),
+            .height_error_m = json["height_error_m"].optional_number()};
 }
 
 Link parse_link(const JsonInput& json) {
@@ -70,6 +73,18 @@ Link parse_link(const JsonInput& json) {
             .residual_m = json["residual_m"].optional_number(),
             .used = json["used"].boolean(false),
             .reason = json["reason"].text()};
+}
+
+/// In a file that does not say, any temperature but the assumed one was given by someone.
+TemperatureSource parse_temperature_source(const JsonInput& json, double temperature_c) {
+    if (json.is_null()) {
+        return temperature_c == kAssumedTemperatureC ? TemperatureSource::kAssumed : TemperatureSource::kGiven;
+    }
+    const auto* found = std::find(kTemperatureSources.begin(), kTemperatureSources.end(), json.text());
+    if (found == kTemperatureSources.end()) {
+        throw json.refusal("assumed, remembered or given");
+    }
+    return static_cast<TemperatureSource>(found - kTemperatureSources.begin());
 }
 
 std::vector<JsonInput> optional_items(const JsonInput& json) {
@@ -112,6 +127,7 @@ Layout parse_layout_json(std::string_view text, const std::string& origin) {
     if (!json["temperature_c"].is_null()) {
         layout.temperature_c = json["temperature_c"].number(-100, 100);
     }
+    layout.temperature_source = parse_temperature_source(json["temperature_source"], layout.temperature_c);
     for (const JsonInput& item : json["nodes"].items(kMaxNodes)) {
         LayoutNode node = parse_node(item);
         if (layout.find(node.id) != nullptr) {

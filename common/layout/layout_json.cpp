@@ -13,6 +13,7 @@ Json node_json(const LayoutNode& node) {
     Json json{{"id", node.id},
               {"position_m", to_json(node.position_m)},
               {"position_error_m", to_json(node.position_error_m)},
+              {"height_error_m", to_json(node.height_error_m)},
               {"microphone_m", to_json(node.microphone_m)},
               {"play_start_s", to_json(node.play_start_s)},
               {"record_start_s", to_json(node.record_start_s)},
@@ -68,8 +69,13 @@ Json to_json(const Layout& layout) {
         warnings.push_back(
             {{"code", warning.code}, {"node", text_or_null(warning.node)}, {"message", warning.message}});
     }
-    return {{"version", kLayoutVersion},       {"nodes", std::move(nodes)},   {"links", std::move(links)},
-            {"warnings", std::move(warnings)}, {"oriented", layout.oriented}, {"temperature_c", layout.temperature_c}};
+    return {{"version", kLayoutVersion},
+            {"nodes", std::move(nodes)},
+            {"links", std::move(links)},
+            {"warnings", std::move(warnings)},
+            {"oriented", layout.oriented},
+            {"temperature_c", layout.temperature_c},
+            {"temperature_source", kTemperatureSources.at(static_cast<std::size_t>(layout.temperature_source))}};
 }
 
 }  // namespace tutti

@@ -1,10 +1,15 @@
 #pragma once
 
+#include <array>
+
 #include <nlohmann/json_fwd.hpp>
 
 #include "common/layout/layout.h"
 
 namespace tutti {
+
+/// The words for `TemperatureSource`, in its order.
+inline constexpr std::array<std::string_view, 3> kTemperatureSources{"assumed", "remembered", "given"};
 
 using Json = nlohmann::ordered_json;
 

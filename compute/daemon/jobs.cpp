@@ -18,9 +18,14 @@ Layout parse_known(const std::string& json) {
 
 v1::LayoutDocument solve(const v1::Solve& order, const std::filesystem::path& folder, const ReportProgress& report) {
     SolveOptions options;
-    options.temperature_c = order.options().temperature_c();
-    options.dimensions = static_cast<int>(order.options().dimensions());
     options.progress = report;
+    if (order.options().has_temperature_c()) {
+        options.temperature_c = order.options().temperature_c();
+        options.temperature_remembered = order.options().temperature_remembered();
+    }
+    if (order.options().dimensions() != 0) {
+        options.dimensions = static_cast<int>(order.options().dimensions());
+    }
     if (order.options().has_self_distance_m()) {
         options.self_distance_m = order.options().self_distance_m();
     }

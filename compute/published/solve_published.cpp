@@ -27,7 +27,7 @@ struct Round {
 
 Round hear_round(const std::filesystem::path& folder, const Capture& capture, const SolveOptions& options) {
     const std::size_t nodes = capture.nodes.size();
-    Round round{.turns = turns_of(capture), .sound_speed = sound_speed(options.temperature_c)};
+    Round round{.turns = turns_of(capture), .sound_speed = sound_speed(options.empty_layout().temperature_c)};
     round.hearings.resize(nodes);
     round.faults.resize(nodes);
     const Detector detector(capture, round.turns, options.responses != nullptr);
@@ -182,7 +182,7 @@ void fill_links(const Round& round, std::vector<LinkResponse>* responses, Layout
 Layout solve_published(const std::filesystem::path& folder, const Capture& capture, const SolveOptions& options) {
     using namespace published;
     const Round round = hear_round(folder, capture, options);
-    Layout layout{.temperature_c = options.temperature_c};
+    Layout layout = options.empty_layout();
     for (std::size_t node = 0; node < capture.nodes.size(); ++node) {
         layout.nodes.push_back(
             {.id = capture.nodes[node].id, .pulse_level_db = round.turns[node].ranging.pulse.level_db});
@@ -190,7 +190,7 @@ Layout solve_published(const std::filesystem::path& folder, const Capture& captu
     const std::size_t reference = choose_reference(round.exchanges);
     fill_times(round, chain_clocks(round.exchanges, reference), capture.repeats > 1, layout);
     fill_gains(chain_gains(round.exchanges, reference), layout);
-    fill_places(round.exchanges, options.dimensions, layout);
+    fill_places(round.exchanges, options.dimensions.value_or(2), layout);
     fill_links(round, options.responses, layout);
     for (std::size_t node = 0; node < layout.nodes.size(); ++node) {
         const std::string& id = layout.nodes[node].id;

@@ -136,13 +136,13 @@ Link describe_link(const Solution& solution, std::size_t from, std::size_t to) {
 }  // namespace
 
 Layout to_layout(const Solution& solution, const SolveOptions& options) {
-    Layout layout{.temperature_c = options.temperature_c};
+    Layout layout = options.empty_layout();
     for (const CaptureNode& node : solution.capture.nodes) {
         layout.nodes.push_back({node.id});
     }
     set_places(solution, options.known, layout);
     set_times(solution, layout);
-    warn_of_faults(solution, options.dimensions, layout);
+    warn_of_faults(solution, solution.fit.dimensions, layout);
     set_gains(solution, options.known, layout);
     set_margins(solution, layout);
     for (std::size_t from = 0; from < layout.nodes.size(); ++from) {

@@ -26,8 +26,10 @@ v1::Calibrate order_of(const CalibrateCall& call) {
     static_cast<void>(call.plan.plan({"a", "b"}));  // so that flags that fit no round are a wrong call
     v1::Calibrate order;
     *order.mutable_plan() = to_message(call.plan.options());
-    order.mutable_solve()->set_temperature_c(call.solve.temperature_c);
-    order.mutable_solve()->set_dimensions(call.solve.dimensions);
+    order.mutable_solve()->set_dimensions(call.solve.dimensions.value_or(0));
+    if (call.solve.temperature_c) {
+        order.mutable_solve()->set_temperature_c(*call.solve.temperature_c);
+    }
     if (call.solve.self_distance_m) {
         order.mutable_solve()->set_self_distance_m(*call.solve.self_distance_m);
     }

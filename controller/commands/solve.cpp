@@ -42,7 +42,7 @@ Layout solve_folder(const SolveCall& call) {
 }
 
 Layout solve_table(const SolveCall& call) {
-    Layout layout = solve_distances(read_distances(call.distances), call.options.dimensions);
+    Layout layout = solve_distances(read_distances(call.distances), call.options.dimensions.value_or(2));
     if (!call.report.empty()) {
         write_file(call.report, report_page(layout, {}));
     }

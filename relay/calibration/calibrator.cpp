@@ -20,7 +20,7 @@ namespace {
 constexpr Duration kUpkeepPeriod = 1s;
 
 void check(const v1::SolveOptions& options) {
-    if (!(options.temperature_c() >= -40 && options.temperature_c() <= 60) || options.dimensions() < 2 ||
+    if (!(options.temperature_c() >= -40 && options.temperature_c() <= 60) || options.dimensions() == 1 ||
         options.dimensions() > 3 ||
         !(options.self_distance_m() >= 0 && options.self_distance_m() <= kMaxSelfDistanceM)) {
         throw Error("bad_request", "A round needs -40 to 60 °C, 2 or 3 dimensions, and a self distance of 0 to {} m.",

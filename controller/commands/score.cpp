@@ -19,17 +19,23 @@ struct ScoreCall {
 };
 
 Json score_json(const Score& score) {
+    const auto verdict = [](std::optional<bool> within) { return within ? Json(*within) : Json(); };
     Json nodes = Json::array();
     for (const NodeScore& node : score.nodes) {
         nodes.push_back({{"id", node.id},
                          {"position_m", to_json(node.position_m)},
+                         {"height_m", to_json(node.height_m)},
                          {"sync_s", to_json(node.sync_s)},
                          {"clock_ppm", to_json(node.clock_ppm)},
                          {"gain_db", to_json(node.gain_db)},
-                         {"within_radius", node.within_radius ? Json(*node.within_radius) : Json()}});
+                         {"within_radius", verdict(node.within_radius)},
+                         {"within_height_bound", verdict(node.within_height_bound)},
+                         {"within_time_bound", verdict(node.within_time_bound)}});
     }
     return {{"position_rms_m", to_json(score.position_m.rms)},
             {"position_max_m", to_json(score.position_m.max)},
+            {"height_rms_m", to_json(score.height_m.rms)},
+            {"height_max_m", to_json(score.height_m.max)},
             {"sync_rms_s", to_json(score.sync_s.rms)},
             {"sync_max_s", to_json(score.sync_s.max)},
             {"clock_rms_ppm", to_json(score.clock_ppm.rms)},
@@ -39,25 +45,48 @@ Json score_json(const Score& score) {
             {"placed", score.nodes.size()},
             {"with_radius", score.with_radius},
             {"within_radius", score.within_radius},
+            {"with_height_bound", score.with_height_bound},
+            {"within_height_bound", score.within_height_bound},
+            {"with_time_bound", score.with_time_bound},
+            {"within_time_bound", score.within_time_bound},
             {"unplaced", score.unplaced},
             {"errors", std::move(nodes)}};
 }
 
+std::string broken_bounds(const NodeScore& node) {
+    std::vector<std::string> bounds;
+    for (const auto& [within, bound] : {std::pair{node.within_radius, "radius"},
+                                        {node.within_height_bound, "height bound"},
+                                        {node.within_time_bound, "time bound"}}) {
+        if (!within.value_or(true)) {
+            bounds.emplace_back(bound);
+        }
+    }
+    return bounds.empty() ? "" : "outside its " + joined(bounds);
+}
+
+std::string count_line(std::size_t within, std::size_t all, std::string_view figure, std::string_view bound) {
+    return all == 0
+               ? ""
+               : fmt::format("{} of {} {} errors lie within the layout's own 95% {}.\n", within, all, figure, bound);
+}
+
 std::string score_text(const Score& score) {
-    std::vector<std::vector<std::string>> rows{{"error of", "position cm", "sync µs", "clock ppm", "gain dB"}};
+    std::vector<std::vector<std::string>> rows{
+        {"error of", "position cm", "height cm", "sync µs", "clock ppm", "gain dB"}};
     const auto add = [&rows](const NodeScore& node) {
-        rows.push_back({node.id, fixed(node.position_m, 2, 100), fixed(node.sync_s, 1, 1e6), fixed(node.clock_ppm, 2),
-                        fixed(node.gain_db, 2), node.within_radius.value_or(true) ? "" : "outside its radius"});
+        rows.push_back({node.id, fixed(node.position_m, 2, 100), fixed(node.height_m, 2, 100),
+                        fixed(node.sync_s, 1, 1e6), fixed(node.clock_ppm, 2), fixed(node.gain_db, 2),
+                        broken_bounds(node)});
     };
     std::for_each(score.nodes.begin(), score.nodes.end(), add);
     rows.emplace_back();
-    add({"RMS", score.position_m.rms, score.sync_s.rms, score.clock_ppm.rms, score.gain_db.rms});
-    add({"worst", score.position_m.max, score.sync_s.max, score.clock_ppm.max, score.gain_db.max});
-    std::string text = text_table(rows);
-    if (score.with_radius > 0) {
-        text += fmt::format("\n{} of {} position errors lie within the layout's own 95% radius.\n", score.within_radius,
-                            score.with_radius);
-    }
+    add({"RMS", score.position_m.rms, score.height_m.rms, score.sync_s.rms, score.clock_ppm.rms, score.gain_db.rms});
+    add({"worst", score.position_m.max, score.height_m.max, score.sync_s.max, score.clock_ppm.max, score.gain_db.max});
+    const std::string counts = count_line(score.within_radius, score.with_radius, "position", "radius") +
+                               count_line(score.within_height_bound, score.with_height_bound, "height", "bound") +
+                               count_line(score.within_time_bound, score.with_time_bound, "sync", "bound");
+    const std::string text = text_table(rows) + (counts.empty() ? "" : "\n" + counts);
     return score.unplaced.empty() ? text : text + fmt::format("Not placed: {}.\n", joined(score.unplaced));
 }
 

@@ -48,6 +48,17 @@ ErrorSummary summarise(const std::vector<NodeScore>& nodes, Figure NodeScore::*e
                           : ErrorSummary{std::sqrt(squares / static_cast<double>(errors.size())), largest};
 }
 
+/// Whether an error is within its bound, and empty if either is unknown. It counts both answers.
+std::optional<bool> tally(Figure error, Figure bound, std::size_t& with_bound, std::size_t& within_bound) {
+    if (!error || !bound) {
+        return std::nullopt;
+    }
+    const bool within = std::abs(*error) <= *bound;
+    ++with_bound;
+    within_bound += within ? 1 : 0;
+    return within;
+}
+
 }  // namespace
 
 Score score_layout(const Layout& layout, const Layout& truth) {
@@ -67,20 +78,23 @@ Score score_layout(const Layout& layout, const Layout& truth) {
             score.unplaced.push_back(real.id);
         }
     }
-    const RigidMotion motion = best_alignment(found_m, true_m);
-    for (std::size_t index = 0; index < score.nodes.size(); ++index) {
-        NodeScore& node = score.nodes[index];
-        node.position_m = distance(motion(found_m[index]), true_m[index]);
-        if (const Figure radius_m = layout.find(node.id)->position_error_m) {
-            node.within_radius = *node.position_m <= *radius_m;
-            ++score.with_radius;
-            score.within_radius += *node.within_radius ? 1 : 0;
-        }
-    }
     for (const auto error : {&NodeScore::sync_s, &NodeScore::clock_ppm, &NodeScore::gain_db}) {
         take_out_median(score.nodes, error);
     }
+    const RigidMotion motion = best_alignment(found_m, true_m);
+    for (std::size_t index = 0; index < score.nodes.size(); ++index) {
+        NodeScore& node = score.nodes[index];
+        const Point error_m = motion(found_m[index]) - true_m[index];
+        node.position_m = std::hypot(error_m.x, error_m.y);
+        node.height_m = error_m.z;
+        const LayoutNode& found = *layout.find(node.id);
+        node.within_radius = tally(node.position_m, found.position_error_m, score.with_radius, score.within_radius);
+        node.within_height_bound =
+            tally(node.height_m, found.height_error_m, score.with_height_bound, score.within_height_bound);
+        node.within_time_bound = tally(node.sync_s, found.time_error_s, score.with_time_bound, score.within_time_bound);
+    }
     score.position_m = summarise(score.nodes, &NodeScore::position_m);
+    score.height_m = summarise(score.nodes, &NodeScore::height_m);
     score.sync_s = summarise(score.nodes, &NodeScore::sync_s);
     score.clock_ppm = summarise(score.nodes, &NodeScore::clock_ppm);
     score.gain_db = summarise(score.nodes, &NodeScore::gain_db);

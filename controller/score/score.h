@@ -11,11 +11,14 @@ namespace tutti {
 /// One node's errors, as the layout less the truth. One is empty if either side lacks the figure.
 struct NodeScore {
     std::string id;
-    std::optional<double> position_m;
+    std::optional<double> position_m;  ///< As seen from above.
+    std::optional<double> height_m;
     std::optional<double> sync_s;
     std::optional<double> clock_ppm;
     std::optional<double> gain_db;
-    std::optional<bool> within_radius;  ///< Whether `position_m` is at most the node's `position_error_m`.
+    std::optional<bool> within_radius;        ///< Whether `position_m` is at most the node's `position_error_m`.
+    std::optional<bool> within_height_bound;  ///< The same for `height_m` and `height_error_m`.
+    std::optional<bool> within_time_bound;    ///< The same for `sync_s` and `time_error_s`.
 };
 
 struct ErrorSummary {
@@ -27,15 +30,20 @@ struct Score {
     std::vector<NodeScore> nodes;       ///< Those that both sides place.
     std::vector<std::string> unplaced;  ///< Placed in the truth only.
     ErrorSummary position_m;
+    ErrorSummary height_m;
     ErrorSummary sync_s;
     ErrorSummary clock_ppm;
     ErrorSummary gain_db;
     std::size_t with_radius = 0;
     std::size_t within_radius = 0;
+    std::size_t with_height_bound = 0;
+    std::size_t within_height_bound = 0;
+    std::size_t with_time_bound = 0;
+    std::size_t within_time_bound = 0;
 };
 
-/// Judges a layout after shifting, turning and mirroring it onto the truth, never scaling it. What all nodes share in
-/// time, rate and gain is taken out as the median, since sound cannot show it.
+/// Judges a layout after shifting, turning and mirroring it onto the truth in three dimensions, never scaling it.
+/// What all nodes share in time, rate and gain is taken out as the median, since sound cannot show it.
 Score score_layout(const Layout& layout, const Layout& truth);
 
 }  // namespace tutti

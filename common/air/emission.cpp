@@ -25,7 +25,7 @@ Emission::Emission(SpeakerRing ring, int rate_hz)
     : ring_(std::move(ring)), kernel_(kernel_between(ring_.laptop().rate_hz, rate_hz)) {}
 
 void Emission::add_to(std::span<float> out, double first_s, double period_s, double gain) {
-    const Laptop& laptop = ring_.laptop();
+    const LiveLaptop& laptop = ring_.laptop();
     const double position = laptop.frame_at(first_s - laptop.output_latency_s);
     const double step = period_s * laptop.frames_per_s();
     const std::int64_t first = static_cast<std::int64_t>(std::floor(position)) - kernel_->reach();

@@ -8,7 +8,7 @@ Microphone::Microphone(const std::filesystem::path& folder, const Walls& walls, 
     constexpr double kPressureAtOneMetre = 0.1;
     constexpr double kShadow = 0.34;
     for (const Emission& emission : emissions_) {
-        const Laptop& laptop = emission.ring().laptop();
+        const LiveLaptop& laptop = emission.ring().laptop();
         const double towards = dot(facing, laptop.speaker_m - place_m) / (distance(laptop.speaker_m, place_m) + 1e-9);
         const double pick_up = 1 - kShadow * (dot(facing, facing) - towards);
         for (Path& path : paths_.emplace_back(paths_between(laptop.speaker_m, place_m, walls))) {

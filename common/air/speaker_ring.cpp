@@ -34,12 +34,12 @@ std::shared_ptr<T> map(const Descriptor& file, int protection) {
 
 struct SpeakerRing::Shared {
     std::uint64_t magic;
-    Laptop laptop;
+    LiveLaptop laptop;
     std::atomic<std::int64_t> written;
     std::array<float, kFrames> samples;
 };
 
-SpeakerRing SpeakerRing::create(const fs::path& folder, const std::string& name, const Laptop& laptop) {
+SpeakerRing SpeakerRing::create(const fs::path& folder, const std::string& name, const LiveLaptop& laptop) {
     make_folder(folder);
     const fs::path draft = folder / (name + ".draft");
     const Descriptor file(::open(draft.c_str(), O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
@@ -71,7 +71,7 @@ std::vector<SpeakerRing> SpeakerRing::open_all(const fs::path& folder) {
     return rings;
 }
 
-const Laptop& SpeakerRing::laptop() const {
+const LiveLaptop& SpeakerRing::laptop() const {
     return shared_->laptop;
 }
 

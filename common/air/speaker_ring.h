@@ -10,7 +10,7 @@
 namespace tutti::air {
 
 /// What is true of one simulated laptop. Times are the real machine's `CLOCK_MONOTONIC_RAW`, in seconds.
-struct Laptop {
+struct LiveLaptop {
     Point speaker_m;
     Point microphone_m;
     int rate_hz = 48000;
@@ -31,12 +31,12 @@ struct Laptop {
 class SpeakerRing {
 public:
     /// Makes the ring of `name` in a room's folder, in place of an earlier one. Throws `unwritable_file`.
-    static SpeakerRing create(const std::filesystem::path& folder, const std::string& name, const Laptop& laptop);
+    static SpeakerRing create(const std::filesystem::path& folder, const std::string& name, const LiveLaptop& laptop);
     /// Every ring in the folder, to read, in order of name.
     static std::vector<SpeakerRing> open_all(const std::filesystem::path& folder);
 
     [[nodiscard]] const std::string& name() const { return name_; }
-    [[nodiscard]] const Laptop& laptop() const;
+    [[nodiscard]] const LiveLaptop& laptop() const;
 
     /// Frames go in rising order, and those that are skipped are silent. It never locks or allocates.
     void write(std::int64_t first, std::span<const float> samples) noexcept;

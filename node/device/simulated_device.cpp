@@ -34,8 +34,8 @@ private:
     std::mt19937 engine_;
 };
 
-air::Laptop draw_laptop(const SimulationOptions& options) {
-    air::Laptop laptop;
+air::LiveLaptop draw_laptop(const SimulationOptions& options) {
+    air::LiveLaptop laptop;
     Dice dice(options, 0);
     const Point size = options.walls.size_m;
     laptop.speaker_m =
@@ -145,7 +145,7 @@ private:
     }
 
     SimulationOptions options_;
-    air::Laptop laptop_;
+    air::LiveLaptop laptop_;
     HostClock host_;
     SleepWatch sleep_;
     air::SpeakerRing ring_;

@@ -30,7 +30,7 @@ std::string text_at(snd_config_t* config, const char* key) {
     return text;
 }
 
-air::Laptop laptop_in(snd_config_t* config) {
+air::LiveLaptop laptop_in(snd_config_t* config) {
     static const double first_frame_s = now_s();
     const auto number = [config](const char* key) { return std::stod(text_at(config, key)); };
     const Point speaker_m{number("x"), number("y"), 0.75};
@@ -130,7 +130,7 @@ private:
     }
 
     std::filesystem::path folder_;
-    air::Laptop laptop_;
+    air::LiveLaptop laptop_;
     Descriptor timer_{::timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC)};
     air::SpeakerRing* ring_ = nullptr;
     std::optional<std::int64_t> first_;  ///< The card's frame at which the stream started.

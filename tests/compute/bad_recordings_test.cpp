@@ -35,7 +35,7 @@ TEST_F(BadRecordings, EachCostsItsOwnNodeOnly) {
 TEST_F(BadRecordings, OneFromAnotherRoundOrAnotherNodeGetsNoPlace) {
     const ScratchFolder other;
     render(twelve_desks(1));
-    air::render_capture(air::furnish(twelve_desks(2)), capture, other.path());
+    air::render_capture(ideal_room(twelve_desks(2)), capture, other.path());
     const auto overwrite = std::filesystem::copy_options::overwrite_existing;
     copy_file(recording_path(other.path(), "n02"), recording("n02"), overwrite);
     copy_file(recording("n06"), recording("n07"), overwrite);
@@ -124,7 +124,7 @@ TEST_F(Stumbling, DISABLED_Survey) {
 }
 
 TEST_F(BadRecordings, AMutedSpeakerIsNamedAndHasNoMargin) {
-    air::Room muted = air::furnish(small_class());
+    air::Room muted = ideal_room(small_class());
     muted.laptops[3].speaker_gain_db = -100;
     render(muted);
     solve();

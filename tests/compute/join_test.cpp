@@ -24,7 +24,7 @@ protected:
 };
 
 TEST_F(Join, NewNodesArePlacedInTheKnownFrameAndTheOthersHoldStill) {
-    const air::Room all = air::furnish({.space = {.rt60_s = 0.3}, .grid = {4, 4}});
+    const air::Room all = ideal_room({.space = {.rt60_s = 0.3}, .grid = {4, 4}});
     join(all, all, {"n04", "n07"});
     for (const LayoutNode& before : known.nodes) {
         const LayoutNode& after = *layout.find(before.id);
@@ -45,14 +45,14 @@ TEST_F(Join, NewNodesArePlacedInTheKnownFrameAndTheOthersHoldStill) {
 }
 
 TEST_F(Join, ThreeKnownNodesAreEnough) {
-    const air::Room all = air::furnish({.space = {.rt60_s = 0.3}, .grid = {2, 2}});
+    const air::Room all = ideal_room({.space = {.rt60_s = 0.3}, .grid = {2, 2}});
     join(all, all, {"n02"});
     EXPECT_LT(error_m(1), *layout.nodes[1].position_error_m);
     EXPECT_LT(*layout.nodes[1].position_error_m, 0.2);
 }
 
 TEST_F(Join, AKnownNodeThatMovedIsNamedAndMisleadsNobody) {
-    const air::Room before = air::furnish({.space = {.rt60_s = 0.3}, .grid = {3, 4}});
+    const air::Room before = ideal_room({.space = {.rt60_s = 0.3}, .grid = {3, 4}});
     air::Room now = before;
     for (Point* place : {&now.laptops[5].position_m, &now.laptops[5].microphone_m}) {
         *place = *place + Point{0.5, 0.4, 0};

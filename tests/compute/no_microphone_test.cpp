@@ -39,7 +39,7 @@ protected:
             phones.push_back(fmt::format("p{}", phones.size() + 1));
             recipe.seats.push_back({phones.back(), kMiddleM + place_m});
         }
-        room = air::furnish(recipe);
+        room = ideal_room(recipe);
     }
 
     [[nodiscard]] bool is_phone(const std::string& id) const { return std::ranges::count(phones, id) > 0; }

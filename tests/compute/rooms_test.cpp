@@ -32,7 +32,7 @@ TEST_F(Rooms, PlayAndRecordStartsShareOneTimelineThroughHalfASecondOfLatency) {
     air::Recipe recipe = small_class();
     recipe.grid = {2, 4};
     recipe.spread.highest_latency_s = 0.5;
-    air::Room late = air::furnish(recipe);
+    air::Room late = ideal_room(recipe);
     late.laptops[0].play_start_s = 0.005;
     late.laptops[1].play_start_s = 0.5;
     render(late);
@@ -56,7 +56,7 @@ TEST_F(Rooms, TwoNodesGetADistanceAndATimeOffset) {
 TEST_F(Rooms, BlockedPathsAreLeftOutAsLate) {
     air::Recipe recipe = small_class();
     recipe.grid = {3, 4};
-    air::Room blocked = air::furnish(recipe);
+    air::Room blocked = ideal_room(recipe);
     blocked.blocked = {{0, 11, 60}, {0, 5, 60}, {0, 3, 60}, {1, 8, 60}, {2, 9, 60}, {4, 7, 60}, {6, 11, 60}};
     render(blocked);
     solve();
@@ -70,7 +70,7 @@ TEST_F(Rooms, BlockedPathsAreLeftOutAsLate) {
 }
 
 TEST_F(Rooms, FourNodesWithABlockedPathAdmitTheirDoubt) {
-    air::Room blocked = air::furnish({.space = {.size_m = {6, 5, 3}, .rt60_s = 0.3}, .grid = {2, 2}});
+    air::Room blocked = ideal_room({.space = {.size_m = {6, 5, 3}, .rt60_s = 0.3}, .grid = {2, 2}});
     blocked.blocked = {{0, 3, 60}};
     render(blocked);
     solve();
@@ -91,7 +91,7 @@ TEST_F(Rooms, NoiseBangsAndPoorMicrophonesDoNotMatterEvenWhenPulsesOverlap) {
 }
 
 TEST_F(Rooms, DroppedBuffersAreFoundAndAllowedFor) {
-    air::Room dropping = air::furnish(small_class());
+    air::Room dropping = ideal_room(small_class());
     dropping.laptops[1].dropouts = {{0.5, 256}};
     dropping.laptops[4].dropouts = {{0.3, 1024}, {0.7, 441}};
     dropping.laptops[6].dropouts = {{0.45, 9600}};
@@ -103,7 +103,7 @@ TEST_F(Rooms, DroppedBuffersAreFoundAndAllowedFor) {
 }
 
 TEST_F(Rooms, ASpeakerThatSlipsIsTimedByItsLaterPulse) {
-    room = air::furnish(small_class());
+    room = ideal_room(small_class());
     capture = plan_round(room.ids(), {});
     Capture played = capture;
     played.beeps[2].start_s -= 0.01;
@@ -122,7 +122,7 @@ TEST_F(Rooms, FarNodesOfACorridorAreJoinedThroughThoseBetween) {
 }
 
 TEST_F(Rooms, SeatsAtManyHeightsAreFoundInThreeDimensionsAndDoubtedInTwo) {
-    air::Room hall = air::furnish({.space = {.size_m = {9, 8, 5}, .rt60_s = 0.3}, .grid = {3, 4}});
+    air::Room hall = ideal_room({.space = {.size_m = {9, 8, 5}, .rt60_s = 0.3}, .grid = {3, 4}});
     for (std::size_t node = 0; node < hall.laptops.size(); ++node) {
         const auto rise_m = 0.4 * static_cast<double>(node * node % 7);
         hall.laptops[node].position_m.z += rise_m;
@@ -175,7 +175,7 @@ TEST_F(Rooms, OnePassGivesClockRatesFromTheGeometryAlone) {
 TEST_F(Rooms, GainsLeaveOutEachPulsesLevelAndMarginsFollowIt) {
     air::Recipe recipe = small_class();
     recipe.spread.gain_db = 0;
-    air::Room uneven = air::furnish(recipe);
+    air::Room uneven = ideal_room(recipe);
     uneven.laptops[8].speaker_gain_db = -16;
     render(uneven, {.node_level_db = {{"n03", -22}}});
     solve();
@@ -205,7 +205,7 @@ TEST_F(Rooms, PulsesLoweredByTheirMarginStillPlaceEveryNode) {
 }
 
 TEST_F(Rooms, ALongCodeWorksBetweenClocksThatDiffer) {
-    air::Room apart = air::furnish({.space = {.rt60_s = 0}, .seats = {{"a", {2, 3, 1}}, {"b", {6, 3, 1}}}});
+    air::Room apart = ideal_room({.space = {.rt60_s = 0}, .seats = {{"a", {2, 3, 1}}, {"b", {6, 3, 1}}}});
     apart.laptops[0].clock_ppm = -60;
     apart.laptops[1].clock_ppm = 62;  // one whole carrier cycle in the pulse, which a plain filter sums to nothing
     render(apart, {.chips = 8191, .level_db = -45, .repeats = 2});

@@ -13,6 +13,12 @@
 
 namespace tutti {
 
+/// The tolerances of the tests that use this rest on ideal devices.
+inline air::Room ideal_room(air::Recipe recipe) {
+    recipe.devices = air::Devices::kIdeal;
+    return air::furnish(recipe);
+}
+
 /// A round in a simulated room. The solver is given the folder, and nothing of the truth.
 class SimulatedRound : public testing::Test {
 protected:
@@ -24,7 +30,7 @@ protected:
         capture = plan_round(room.ids(), options);
         air::render_capture(room, capture, folder.path());
     }
-    void render(const air::Recipe& recipe, const PlanOptions& options = {}) { render(air::furnish(recipe), options); }
+    void render(const air::Recipe& recipe, const PlanOptions& options = {}) { render(ideal_room(recipe), options); }
 
     void solve(const SolveOptions& options = {}) {
         layout = solve_capture(folder.path(), options);
@@ -34,7 +40,7 @@ protected:
     /// All but `lost` are placed this well, and nearly all within their own radius.
     void expect_placed(double rms_m, double sync_s, const std::vector<std::string>& lost = {}) const {
         EXPECT_EQ(score.unplaced, lost);
-        EXPECT_LT(score.position_m.rms.value(), rms_m);
+        EXPECT_LT(std::hypot(score.position_m.rms.value(), score.height_m.rms.value()), rms_m);
         EXPECT_LT(score.sync_s.max.value(), sync_s);
         EXPECT_GE(10 * score.within_radius, 9 * score.with_radius);
     }

@@ -18,13 +18,13 @@ using testing::StartsWith;
 constexpr int kRateHz = 48000;
 constexpr double kReverberationS = 0.3;
 
-air::Laptop truth_of(const TestRoom& room, const std::string& id) {
+air::LiveLaptop truth_of(const TestRoom& room, const std::string& id) {
     const std::vector<air::SpeakerRing> rings = air::SpeakerRing::open_all(room.air());
     return std::ranges::find(rings, id, &air::SpeakerRing::name)->laptop();
 }
 
 /// What the simulated air does between two laptops, on true time and up to a gain of the microphone's.
-std::vector<float> true_response(const air::Laptop& from, const air::Laptop& to, std::size_t frames) {
+std::vector<float> true_response(const air::LiveLaptop& from, const air::LiveLaptop& to, std::size_t frames) {
     std::vector<float> heard(frames);
     const std::array<float, 1> impulse{static_cast<float>(from.speaker_gain)};
     for (const air::Path& path : air::paths_between(from.speaker_m, to.microphone_m, {})) {
@@ -55,8 +55,8 @@ TEST(LabRoom, MeasuresTheTrueResponseAcrossClocksAndEqualises) {
     double widest_ppm = 0;
     for (const Json& pair : result["responses"]) {
         const std::string to = pair["to"];
-        const air::Laptop speaker = truth_of(room, "n0");
-        const air::Laptop microphone = truth_of(room, to);
+        const air::LiveLaptop speaker = truth_of(room, "n0");
+        const air::LiveLaptop microphone = truth_of(room, to);
         const std::vector<float> measured = read_take(out / pair["file"].get<std::string>()).channels[0];
         const std::vector<float> truth = true_response(speaker, microphone, measured.size());
         const ResponseError error(measured, truth, kRateHz, 300, 8000);
@@ -102,7 +102,7 @@ TEST(LabRoom, GivesTwoSilentNodesAChannelEach) {
     Signals emitted;
     for (const std::string speaker : {"n0", "n2"}) {
         for (std::size_t point = 0; point < 2; ++point) {
-            const air::Laptop microphone = truth_of(room, point == 0 ? "n1" : "n3");
+            const air::LiveLaptop microphone = truth_of(room, point == 0 ? "n1" : "n3");
             std::vector<float> response = true_response(truth_of(room, speaker), microphone, plant.frames());
             std::ranges::transform(response, plant.at(point, emitted.size()).begin(),
                                    [&](float sample) { return sample * microphone.microphone_gain; });

@@ -37,7 +37,7 @@ TEST(Round, FindsPlacesClocksLatenciesAndGainsAndKeepsThemAcrossARestart) {
     EXPECT_FALSE(layout.oriented);
 
     const auto rings = air::SpeakerRing::open_all(room.air());
-    const air::Laptop& first = rings[0].laptop();
+    const air::LiveLaptop& first = rings[0].laptop();
     for (const air::SpeakerRing& ring : rings) {
         const LayoutNode& node = *layout.find(ring.name());
         EXPECT_NEAR(*node.clock_ppm - *layout.nodes[0].clock_ppm, ring.laptop().clock_ppm - first.clock_ppm, 3);

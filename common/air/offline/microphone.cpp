@@ -30,6 +30,9 @@ std::vector<float> record(const Laptop& laptop, std::span<const float> pressure)
         SincKernel::between(kPlayRateHz, std::min<double>(laptop.rate_hz, 2 * laptop.microphone_band_hz));
     const auto frames = static_cast<std::size_t>(static_cast<double>(pressure.size()) / step);
     std::vector<float> samples = kernel.read_padded(pressure, 0, step, frames);
+    if (laptop.body) {
+        Compressor(laptop.body->model().compression, kUnitPressureDb, laptop.rate_hz).process(samples);
+    }
 
     const double gain = laptop.muted ? 0 : amplitude_from_db(laptop.microphone_gain_db) / kMicrophoneFullScale;
     for (float& sample : samples) {

@@ -9,15 +9,15 @@
 namespace tutti::air {
 namespace {
 
-constexpr double kDeskHeightM = 0.75;
 constexpr double kNarrowBandHz = 7000;
 constexpr double kOverdriveDb = 36;
 
 Laptop draw_laptop(const Seat& seat, const Spread& spread, std::mt19937 random) {
     const double facing = uniform(random, 0, 2 * std::numbers::pi);
+    const double self_distance_m = spread.self_distance_m.value_or(kIdealSelfDistanceM);
     return {.id = seat.id,
             .position_m = seat.position_m,
-            .microphone_m = seat.position_m + spread.self_distance_m * Point{std::cos(facing), std::sin(facing), 0},
+            .microphone_m = seat.position_m + self_distance_m * Point{std::cos(facing), std::sin(facing), 0},
             .clock_ppm = uniform(random, -spread.clock_ppm, spread.clock_ppm),
             .speaker_gain_db = uniform(random, -spread.gain_db, spread.gain_db),
             .microphone_gain_db = uniform(random, -spread.gain_db, spread.gain_db),
@@ -25,6 +25,19 @@ Laptop draw_laptop(const Seat& seat, const Spread& spread, std::mt19937 random) 
             .record_start_s = uniform(random, -0.8, -0.2),
             .rate_hz = spread.rates_hz.at(random() % spread.rates_hz.size()),
             .inverted = random() % 2 == 0};
+}
+
+/// Turns an ideal device into one of the catalogue.
+void give_body(Laptop& laptop, const Recipe& recipe, bool on_grid, std::mt19937 random) {
+    Body& body = laptop.body.emplace(draw_body(random, recipe.spread.phone_share));
+    body.bare = recipe.spread.self_distance_m.has_value();
+    if (body.bare) {
+        return;
+    }
+    if (on_grid) {
+        laptop.position_m = speaker_over(laptop.position_m, body, recipe.space.size_m.z);
+    }
+    laptop.microphone_m = laptop.position_m + body.microphones_m().front();
 }
 
 void deal_faults(std::vector<Laptop>& laptops, const Faults& faults, std::mt19937 random) {
@@ -81,11 +94,15 @@ std::vector<Seat> grid_seats(const Recipe& recipe) {
 
 Room furnish(const Recipe& recipe) {
     std::vector<Seat> seats = grid_seats(recipe);
+    const std::size_t desks = seats.size();
     seats.insert(seats.end(), recipe.seats.begin(), recipe.seats.end());
     Room room{.space = recipe.space, .seed = recipe.seed};
     for (const Seat& seat : seats) {
-        room.laptops.push_back(
-            draw_laptop(seat, recipe.spread, random_stream(recipe.seed, Draw::kDevice, room.laptops.size())));
+        const std::size_t index = room.laptops.size();
+        room.laptops.push_back(draw_laptop(seat, recipe.spread, random_stream(recipe.seed, Draw::kDevice, index)));
+        if (recipe.devices == Devices::kRealistic) {
+            give_body(room.laptops.back(), recipe, index < desks, random_stream(recipe.seed, Draw::kBody, index));
+        }
     }
     deal_faults(room.laptops, recipe.faults, random_stream(recipe.seed, Draw::kFaults));
     room.blocked = draw_blocked(seats.size(), recipe.faults.blocked_share, random_stream(recipe.seed, Draw::kBlocking));

@@ -23,8 +23,10 @@ struct Spread {
     double gain_db = 6;
     double lowest_latency_s = 0.01;
     double highest_latency_s = 0.11;
-    double self_distance_m = 0.15;
+    /// If given, each device has one microphone this far from its speaker, in any level direction.
+    std::optional<double> self_distance_m;
     std::vector<int> rates_hz{44100, 48000};
+    double phone_share = kUsualPhoneShare;  ///< The probability that a realistic device is a phone.
 };
 
 /// How many laptops have each fault. None has two, unless there are more faults than laptops.
@@ -41,12 +43,14 @@ struct Faults {
 struct Recipe {
     Space space;
     Grid grid;
-    std::vector<Seat> seats;  ///< Beside the grid's.
+    std::vector<Seat> seats;  ///< Beside the grid's. Each is exactly its speaker's place.
     Spread spread;
     Faults faults;
     int seed = 1;
+    Devices devices = Devices::kRealistic;
 };
 
+/// Points on the tops of the desks.
 std::vector<Seat> grid_seats(const Recipe& recipe);
 
 Room furnish(const Recipe& recipe);

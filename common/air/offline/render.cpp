@@ -29,20 +29,45 @@ void check_round(const Room& room, const Capture& capture) {
     }
 }
 
+/// Adds what the devices tell of themselves. One with a microphone of someone's choosing is like no other.
+Capture with_models(Capture capture, const Room& room) {
+    for (std::size_t index = 0; index < room.laptops.size(); ++index) {
+        if (const std::optional<Body>& body = room.laptops[index].body; body && !body->bare) {
+            capture.nodes[index].kind = body->model().kind;
+            capture.nodes[index].model = body->model().name;
+        }
+    }
+    return capture;
+}
+
+void write_recording(const Room& room, const SoundField& field, std::size_t index,
+                     const std::filesystem::path& folder) {
+    const Laptop& laptop = room.laptops[index];
+    const std::size_t channels = room.laptops.size() <= kMostNodesForAllMicrophones ? laptop.microphones_m().size() : 1;
+    std::vector<float> interleaved;
+    for (std::size_t channel = 0; channel < channels; ++channel) {
+        const std::vector<float> samples = record(laptop, field.pressure_at(index, channel));
+        interleaved.resize(samples.size() * channels);
+        for (std::size_t frame = 0; frame < samples.size(); ++frame) {
+            interleaved[frame * channels + channel] = samples[frame];
+        }
+    }
+    AudioWriter(recording_path(folder, laptop.id), laptop.rate_hz, static_cast<int>(channels), SampleFormat::kPcm16)
+        .write(interleaved);
+}
+
 }  // namespace
 
 void render_capture(const Room& room, const Capture& capture, const std::filesystem::path& folder,
                     const std::function<void(double done)>& progress) {
     check_round(room, capture);
     make_folder(folder);
-    write_manifest(folder, capture);
+    write_manifest(folder, with_models(capture, room));
     const SoundField field(room, capture);
     std::mutex progress_mutex;
     double finished = 0;
     parallel_for(room.laptops.size(), [&](std::size_t index) {
-        const Laptop& laptop = room.laptops[index];
-        AudioWriter(recording_path(folder, laptop.id), laptop.rate_hz, 1, SampleFormat::kPcm16)
-            .write(record(laptop, field.pressure_at(index)));
+        write_recording(room, field, index, folder);
         if (progress) {
             const std::lock_guard lock(progress_mutex);
             progress(++finished / static_cast<double>(room.laptops.size()));

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "common/air/model/body.h"
+#include "common/air/model/uniform.h"
 #include "common/layout/layout.h"
 
 namespace tutti::air {
@@ -16,11 +18,11 @@ struct Dropout {
     int frames = 512;
 };
 
-/// All that is true of one simulated laptop. Times are the room's, on which the round should begin at 0.
+/// All that is true of one simulated laptop or phone. Times are the room's, on which the round should begin at 0.
 struct Laptop {
     std::string id;
-    Point position_m;  ///< Of its speaker.
-    Point microphone_m;
+    Point position_m;    ///< Of its speaker.
+    Point microphone_m;  ///< The first, if it has several.
     double clock_ppm = 0;
     double speaker_gain_db = 0;
     double microphone_gain_db = 0;
@@ -32,6 +34,10 @@ struct Laptop {
     bool muted = false;                 ///< Speaker and microphone alike.
     bool agc = false;
     std::vector<Dropout> dropouts;
+    std::optional<Body> body;  ///< Empty for an ideal device.
+
+    /// `microphone_m`, and then the others of its model, which keep their places beside that one.
+    [[nodiscard]] std::vector<Point> microphones_m() const;
 };
 
 /// The room itself: a box with one corner at the origin.
@@ -63,13 +69,9 @@ struct Room {
 /// The layout that a perfect solver would give, in the room's own frame. Its links are the blocked ones.
 Layout truth_of(const Room& room);
 
-enum class Draw { kSeat, kDevice, kFaults, kBlocking, kBang, kNoise, kTail };
+enum class Draw { kSeat, kDevice, kFaults, kBlocking, kBang, kNoise, kTail, kBody };
 
 /// Each use of chance has a stream of its own, so that changing one thing in a room leaves the rest as it was.
 std::mt19937 random_stream(int seed, Draw draw, std::size_t index = 0);
-
-inline double uniform(std::mt19937& random, double lowest, double highest) {
-    return lowest + (highest - lowest) * std::generate_canonical<double, 32>(random);
-}
 
 }  // namespace tutti::air

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "common/air/offline/recipe.h"
+#include "common/air/reflections.h"
 #include "common/base/files.h"
 #include "common/base/node_id.h"
 #include "common/base/text.h"
@@ -17,6 +18,17 @@ constexpr int kMostNodes = kMaxNodes;
 constexpr int kLowestRateHz = 8000;
 constexpr int kHighestRateHz = 192000;
 constexpr double kMaxClockPpm = 2000;
+
+Devices read_devices(TomlSection& file) {
+    std::string word = "realistic";
+    file.read("devices", word);
+    const std::optional<Devices> devices = parse_devices(lower_case(word));
+    if (!devices) {
+        throw file.error("devices",
+                         fmt::format(R"(devices must be "realistic" or "ideal", not "{}".)", printable(word)));
+    }
+    return *devices;
+}
 
 Space read_space(TomlSection section) {
     Space space;
@@ -49,7 +61,10 @@ Spread read_spread(TomlSection section) {
     Spread spread;
     section.read("clock_ppm", spread.clock_ppm, 0, kMaxClockPpm);
     section.read("gain_db", spread.gain_db, 0, 60);
-    section.read("self_distance_m", spread.self_distance_m, 0, 5);
+    if (section.find("self_distance_m") != nullptr) {
+        section.read("self_distance_m", spread.self_distance_m.emplace(), 0, 5);
+    }
+    section.read("phone_share", spread.phone_share, 0, 1);
     if (const auto latency_s = section.numbers("latency_s", 2, 2, 0, 5); !latency_s.empty()) {
         spread.lowest_latency_s = latency_s[0];
         spread.highest_latency_s = latency_s[1];
@@ -116,7 +131,9 @@ void read_laptop(TomlSection& section, Laptop& laptop) {
     const Point to_microphone_m = laptop.microphone_m - laptop.position_m;
     section.read("position_m", laptop.position_m);
     laptop.microphone_m = laptop.position_m + to_microphone_m;
-    section.read("microphone_m", laptop.microphone_m);
+    if (section.read("microphone_m", laptop.microphone_m) && laptop.body) {
+        laptop.body->bare = true;
+    }
     section.read("clock_ppm", laptop.clock_ppm, -kMaxClockPpm, kMaxClockPpm);
     section.read("speaker_gain_db", laptop.speaker_gain_db, -100, 60);
     section.read("microphone_gain_db", laptop.microphone_gain_db, -100, 60);
@@ -141,6 +158,15 @@ BlockedPair read_blocked(TomlSection& section, const Room& room) {
     section.read("loss_db", pair.loss_db, 0, 200);
     section.refuse_unknown_keys();
     return pair;
+}
+
+/// The file has no say in where a model's microphone is, so one that would reach through a wall ends at the wall.
+void keep_microphones_inside(Room& room) {
+    for (Laptop& laptop : room.laptops) {
+        if (laptop.body && !laptop.body->bare) {
+            laptop.microphone_m = nearest_inside(room.space.size_m, laptop.microphone_m);
+        }
+    }
 }
 
 void check_laptops(const Room& room, const std::string& origin) {
@@ -169,7 +195,8 @@ Room read_room(const std::filesystem::path& path, std::optional<int> seed) {
     Recipe recipe{.space = read_space(file.section("room")),
                   .grid = read_grid(file.section("grid")),
                   .spread = read_spread(file.section("spread")),
-                  .faults = read_faults(file.section("faults"))};
+                  .faults = read_faults(file.section("faults")),
+                  .devices = read_devices(file)};
     file.read("seed", recipe.seed, 0, std::numeric_limits<int>::max());
     recipe.seed = seed.value_or(recipe.seed);
     std::vector<TomlSection> nodes = file.sections("node");
@@ -184,6 +211,7 @@ Room read_room(const std::filesystem::path& path, std::optional<int> seed) {
     for (TomlSection& section : blocked) {
         room.blocked.push_back(read_blocked(section, room));
     }
+    keep_microphones_inside(room);
     check_laptops(room, path.string());
     return room;
 }

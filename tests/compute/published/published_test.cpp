@@ -22,6 +22,7 @@ const PlanOptions kPublished{.method = Method::kPublished};
 class PublishedRound : public testing::Test {
 protected:
     void render(air::Recipe recipe) {
+        recipe.devices = air::Devices::kIdeal;
         recipe.space.rt60_s = 0;
         recipe.spread.self_distance_m = 0;
         room = air::furnish(recipe);

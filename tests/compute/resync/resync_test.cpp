@@ -61,7 +61,10 @@ protected:
     }
 
     ScratchFolder folder;
-    air::Room room = air::furnish({.space = {.size_m = {7, 5, 3}, .rt60_s = 0.4}, .grid = {2, 3}, .seed = GetParam()});
+    air::Room room = air::furnish({.space = {.size_m = {7, 5, 3}, .rt60_s = 0.4},
+                                   .grid = {2, 3},
+                                   .seed = GetParam(),
+                                   .devices = air::Devices::kIdeal});
     air::Laptop& beeper = room.laptops[0];
     Layout known;
     std::map<std::string, CardTimes> cards;

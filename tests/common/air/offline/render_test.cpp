@@ -7,9 +7,11 @@
 #include "common/air/offline/microphone.h"
 #include "common/air/offline/recipe.h"
 #include "common/air/offline/sound_field.h"
+#include "common/audio/audio_reader.h"
 #include "common/base/decibel.h"
 #include "common/base/files.h"
 #include "common/capture/plan.h"
+#include "tests/common/air/model/spectrum.h"
 
 namespace tutti::air {
 namespace {
@@ -97,6 +99,70 @@ TEST(OfflineAir, ANarrowMicrophoneLosesTheTrebleAndAgcEvensLevels) {
     EXPECT_GT(energy_db(record(narrow, tone(5000, 1)), 1), energy_db(record(narrow, tone(8000, 1)), 1) + 60);
     const Laptop riding{.agc = true};
     EXPECT_NEAR(energy_db(record(riding, tone(1000, 1)), 1), energy_db(record(riding, tone(1000, 0.1)), 1), 1);
+}
+
+TEST(OfflineAir, ARealisticSpeakersStrongestLobeLeavesAtItsPlayStart) {
+    for (std::size_t model = 0; model < catalogue().size(); ++model) {
+        Room room = pair_in(kSilentField);
+        room.laptops[0].body = Body{.model_index = model, .bare = true};
+        const Capture capture = one_beep(0, 127);
+        const std::vector<float> heard = heard_by_b(room, capture);
+        const std::vector<float> sent = synthesise(capture.beeps[0].pulse);
+        // The envelope of the cross-correlation, at each frame within 1 ms of 0.2 s and the flight of 10 ms.
+        std::vector<std::complex<double>> fits(97);
+        for (int hz = 2000; hz < 12000; hz += 50) {
+            const auto product = gain_at(std::span(heard).subspan(9900, 1200), 9900 - 10080, hz, kPlayRateHz) *
+                                 std::conj(gain_at(sent, 0, hz, kPlayRateHz));
+            for (int lag = -48; lag <= 48; ++lag) {
+                fits[lag + 48] += product * std::polar(1.0, 2 * M_PI * hz * lag / kPlayRateHz);
+            }
+        }
+        const auto best = std::ranges::max_element(fits, {}, [](auto fit) { return std::abs(fit); });
+        EXPECT_NEAR(best - fits.begin(), 48, 1) << catalogue()[model].name;
+    }
+}
+
+TEST(OfflineAir, APersonInTheWayWeakensTheDirectSoundButNotTheReverberation) {
+    const auto heard = [](double rt60_s, double bystander_y_m) {
+        Room room = pair_in({.rt60_s = rt60_s, .noise_db = -100});
+        room.laptops[0].body = Body{.bare = true};
+        room.laptops[0].position_m.z = room.laptops[1].microphone_m.z = 0.9;
+        // Its user sits 55 cm behind the hinge, which is 10 cm ahead of the speaker.
+        room.laptops.push_back({.id = "c", .position_m = {3.581, bystander_y_m + 0.45, 0.95}, .body = Body{}});
+        return heard_by_b(room, one_beep(0, 255));
+    };
+    // Round a trunk of 38 cm the way is 2.1 cm longer. At 8 kHz that is a Fresnel number of 1, which costs 13.5 dB.
+    EXPECT_NEAR(energy_db(heard(0, 3)) - energy_db(heard(0, 5)), -13.5, 1.5);
+    EXPECT_NEAR(energy_db(heard(0.6, 3), 0.35, 0.3), energy_db(heard(0.6, 5), 0.35, 0.3), 0.1);
+}
+
+TEST(OfflineAir, ASmallRoundRecordsEveryMicrophoneAndTellsModelsButNoSelfDistance) {
+    for (const int nodes : {12, 13}) {
+        const Room room = furnish({.space = {.size_m = {20, 4, 3}, .rt60_s = 0}, .grid = {1, nodes}});
+        Capture capture = plan_round(room.ids(), {.repeats = 1});
+        capture.beeps.resize(1);
+        const ScratchFolder folder;
+        render_capture(room, capture, folder.path());
+        const Capture written = read_capture(folder.path());
+        for (int node = 0; node < nodes; ++node) {
+            const DeviceModel& model = room.laptops[node].body->model();
+            const std::size_t microphones = model.lid_microphones_m.size() + model.case_microphones_m.size();
+            EXPECT_EQ(AudioReader(recording_path(folder.path(), room.laptops[node].id)).channels(),
+                      nodes == 12 ? microphones : 1);
+            EXPECT_EQ(written.nodes[node].kind, model.kind);
+            EXPECT_EQ(written.nodes[node].model, model.name);
+            EXPECT_EQ(written.nodes[node].self_distance_m, std::nullopt);
+        }
+    }
+}
+
+TEST(OfflineAir, EachMicrophoneOfALaptopHearsAtItsOwnTime) {
+    Room room = pair_in(kSilentField);
+    room.laptops[1].body = Body{.model_index = 2};  // four microphones, over 20 cm along x: 28 frames
+    const Capture capture = one_beep(0, 127);
+    const SoundField field(room, capture);
+    EXPECT_EQ(best_frame(field.pressure_at(1, 0), capture.beeps[0].pulse, 10080), 10080);
+    EXPECT_EQ(best_frame(field.pressure_at(1, 3), capture.beeps[0].pulse, 10080), 10108);
 }
 
 TEST(OfflineAir, TheSameSeedGivesTheSameFiles) {

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+namespace tutti::air {
+
+/// A weaker copy of the sound, such as a port or the case gives off.
+struct Lobe {
+    double delay_s = 0;    ///< After the strongest lobe. It may be negative.
+    double amplitude = 0;  ///< Against the strongest lobe. Negative for reversed polarity.
+};
+
+/// A peak or a dip in the spectrum.
+struct Resonance {
+    double hz = 1000;
+    double gain_db = 0;
+    double q = 1;
+};
+
+/// The small speaker of a laptop or a phone.
+struct Speaker {
+    double bass_hz = 400;  ///< It falls by 12 dB an octave below this, and above `treble_hz`.
+    double treble_hz = 16000;
+    std::array<Resonance, 2> resonances;
+    std::array<Lobe, 3> lobes;
+    double radius_m = 0.02;  ///< Of a piston that beams as much as the speaker in its case.
+};
+
+/// The impulse response on the speaker's axis. The middle tap is where the envelope from 1.5 to 12 kHz peaks, and the
+/// mean power per octave from 500 Hz to 8 kHz, over all directions, is 1.
+std::vector<float> impulse_response(const Speaker& speaker, double rate_hz);
+
+/// The frequency that is 3 dB down at an angle from the axis, given by its cosine. Infinite on the axis.
+/// Above it the sound falls by 6 dB an octave.
+double beam_corner_hz(const Speaker& speaker, double cosine);
+
+/// The power over all directions, against that on the axis.
+double diffuse_power(const Speaker& speaker, double hz);
+
+}  // namespace tutti::air

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <random>
+
+namespace tutti::air {
+
+inline double uniform(std::mt19937& random, double lowest, double highest) {
+    return lowest + (highest - lowest) * std::generate_canonical<double, 32>(random);
+}
+
+}  // namespace tutti::air

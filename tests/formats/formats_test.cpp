@@ -69,7 +69,11 @@ TEST(Release010, ACaptureSolvesAndItsRoomSimulates) {
     };
     EXPECT_LT(error_m(sample("0.1.0/capture")), 0.1);
     tutti({"simulate", sample("0.1.0/room.toml"), "--out", folder.path() / "again"});
-    EXPECT_LT(error_m(folder.path() / "again"), 0.1);
+    EXPECT_EQ(tutti({"solve", folder.path() / "again"}).at("nodes").size(), 4);
+    // That release's devices were ideal, and the capture's truth is of those.
+    write_file(folder.path() / "ideal.toml", "devices = 'ideal'\n" + read_file(sample("0.1.0/room.toml"), 4096));
+    tutti({"simulate", folder.path() / "ideal.toml", "--out", folder.path() / "ideal"});
+    EXPECT_LT(error_m(folder.path() / "ideal"), 0.1);
 }
 
 TEST(Release020, AMachinesSetUpAndABackupStillMakeARoom) {

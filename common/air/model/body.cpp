@@ -34,13 +34,6 @@ Point up_the_lid(const Body& body) {
 
 }  // namespace
 
-std::optional<Devices> parse_devices(std::string_view word) {
-    if (word == "realistic") {
-        return Devices::kRealistic;
-    }
-    return word == "ideal" ? std::optional(Devices::kIdeal) : std::nullopt;
-}
-
 Point Body::speaker_axis() const {
     return posed(*this, model().speaker_axis);
 }
@@ -95,6 +88,18 @@ Body draw_body(std::mt19937 random, double phone_share) {
         body.lift_m = uniform(random, 0.15, 0.35);
     }
     return body;
+}
+
+std::vector<Point> microphones_from(Point first_m, const std::optional<Body>& body) {
+    if (!body || body->bare) {
+        return {first_m};
+    }
+    std::vector<Point> places_m = body->microphones_m();
+    const Point own_first_m = places_m.front();
+    for (Point& place_m : places_m) {
+        place_m = first_m + (place_m - own_first_m);
+    }
+    return places_m;
 }
 
 Point speaker_over(Point desk_m, const Body& body, double ceiling_m) {

@@ -2,7 +2,6 @@
 
 #include <optional>
 #include <random>
-#include <string_view>
 #include <vector>
 
 #include "common/air/model/catalogue.h"
@@ -13,9 +12,6 @@ namespace tutti::air {
 /// Realistic devices are the catalogue's, each with its user. Ideal ones are points that radiate evenly, in an empty
 /// room, with one microphone at the speaker's height.
 enum class Devices { kRealistic, kIdeal };
-
-/// Reads `realistic` or `ideal`.
-std::optional<Devices> parse_devices(std::string_view word);
 
 inline constexpr double kIdealSelfDistanceM = 0.15;
 inline constexpr double kDeskHeightM = 0.75;
@@ -44,6 +40,9 @@ struct Body {
 
 /// A phone with a probability of `phone_share`, and otherwise a laptop. Half of the phones are in hands.
 Body draw_body(std::mt19937 random, double phone_share = kUsualPhoneShare);
+
+/// `first_m`, and then the other microphones of a body, which keep their places beside that one.
+std::vector<Point> microphones_from(Point first_m, const std::optional<Body>& body);
 
 /// Where the speaker is if the device stands on, or is held above, a point of a desk. It stays under the ceiling.
 Point speaker_over(Point desk_m, const Body& body, double ceiling_m);

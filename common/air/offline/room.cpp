@@ -2,18 +2,6 @@
 
 namespace tutti::air {
 
-std::vector<Point> Laptop::microphones_m() const {
-    if (!body || body->bare) {
-        return {microphone_m};
-    }
-    std::vector<Point> places_m = body->microphones_m();
-    const Point first_m = places_m.front();
-    for (Point& place_m : places_m) {
-        place_m = microphone_m + (place_m - first_m);
-    }
-    return places_m;
-}
-
 std::vector<std::string> Room::ids() const {
     std::vector<std::string> ids;
     ids.reserve(laptops.size());

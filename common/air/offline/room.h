@@ -36,8 +36,7 @@ struct Laptop {
     std::vector<Dropout> dropouts;
     std::optional<Body> body;  ///< Empty for an ideal device.
 
-    /// `microphone_m`, and then the others of its model, which keep their places beside that one.
-    [[nodiscard]] std::vector<Point> microphones_m() const;
+    [[nodiscard]] std::vector<Point> microphones_m() const { return microphones_from(microphone_m, body); }
 };
 
 /// The room itself: a box with one corner at the origin.

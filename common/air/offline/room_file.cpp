@@ -22,12 +22,12 @@ constexpr double kMaxClockPpm = 2000;
 Devices read_devices(TomlSection& file) {
     std::string word = "realistic";
     file.read("devices", word);
-    const std::optional<Devices> devices = parse_devices(lower_case(word));
-    if (!devices) {
+    const bool ideal = lower_case(word) == "ideal";
+    if (!ideal && lower_case(word) != "realistic") {
         throw file.error("devices",
                          fmt::format(R"(devices must be "realistic" or "ideal", not "{}".)", printable(word)));
     }
-    return *devices;
+    return ideal ? Devices::kIdeal : Devices::kRealistic;
 }
 
 Space read_space(TomlSection section) {

@@ -3,6 +3,7 @@
 def rms: if length > 0 then map(. * .) | add / length | sqrt else null end;
 def worst: map(fabs) | max;
 def errors(field): [.[].errors[] | field | values];
+def share(part; whole): (map(whole) | add) as $all | if $all > 0 then "\(map(part) | add) of \($all)" else "–" end;
 
 # Two significant digits, or a whole number.
 def shown(scale):
@@ -18,10 +19,11 @@ def image_shift: [image(.found), image(.real)] | transpose | map(.[0] - .[1] | .
 def columns: {
     placed: ["Placed", "\(map(.placed) | add) of \(map(.placed + (.unplaced | length)) | add)"],
     warned: ["Rounds with a warning", "\(map(select(.warnings != [])) | length) of \(length)"],
-    within: ["Within the 95% radius",
-             ((map(.with_radius) | add) as $all | if $all > 0 then "\(map(.within_radius) | add) of \($all)" else "–" end)],
+    within: ["Within the 95% radius", share(.within_radius; .with_radius)],
+    within_time: ["Within the 95% time bound", share(.within_time_bound; .with_time_bound)],
     position_rms: ["Position RMS, cm", (errors(.position_m) | rms | shown(100))],
     position_max: ["Worst position, cm", (errors(.position_m) | worst | shown(100))],
+    height_rms: ["Height RMS, cm", (errors(.height_m) | rms | shown(100))],
     sync_rms: ["Sync RMS, µs", (errors(.sync_s) | rms | shown(1e6))],
     sync_max: ["Worst sync, µs", (errors(.sync_s) | worst | shown(1e6))],
     clock_rms: ["Clock RMS, ppm", (errors(.clock_ppm) | rms | shown(1))],

@@ -7,7 +7,7 @@
 namespace tutti::air {
 namespace {
 
-constexpr double kStepHz = 1500;
+constexpr double kStepHz = 1000;
 constexpr int kDelayTaps = 32;
 
 }  // namespace

@@ -57,7 +57,7 @@ TEST(Scene, ADeskEchoesLikeAMirrorButOnlyAsFarAsItReaches) {
     EXPECT_EQ(scene.paths(speaker_m, held, {7, 3, 0.9}).size(), 7);
 }
 
-TEST(Scene, InAClassAboutHalfOfTheDirectPathsBendAndMostByLittle) {
+TEST(Scene, InAClassHalfOfTheDirectPathsOrMoreBendAndMostByLittle) {
     Scene scene({});
     std::vector<std::pair<Point, Body>> devices;
     std::mt19937 random(1);
@@ -80,7 +80,8 @@ TEST(Scene, InAClassAboutHalfOfTheDirectPathsBendAndMostByLittle) {
             }
         }
     }
-    EXPECT_NEAR(static_cast<double>(detours_m.size()) / (20 * 19), 0.5, 0.15);
+    EXPECT_GE(detours_m.size(), 20 * 19 / 2);
+    EXPECT_LT(detours_m.size(), 20 * 19 * 4 / 5);
     EXPECT_LT(median(detours_m), 0.01);
     EXPECT_NEAR(quantile(detours_m, 0.95), 0.06, 0.04);
 }

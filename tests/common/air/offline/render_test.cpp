@@ -1,5 +1,6 @@
 #include "common/air/offline/render.h"
 
+#include <algorithm>
 #include <numeric>
 
 #include <gtest/gtest.h>
@@ -132,7 +133,10 @@ TEST(OfflineAir, APersonInTheWayWeakensTheDirectSoundButNotTheReverberation) {
         return heard_by_b(room, one_beep(0, 255));
     };
     // Round a trunk of 38 cm the way is 2.1 cm longer. At 8 kHz that is a Fresnel number of 1, which costs 13.5 dB.
-    EXPECT_NEAR(energy_db(heard(0, 3)) - energy_db(heard(0, 5)), -13.5, 1.5);
+    const auto at_8_khz = [](const std::vector<float>& samples) {
+        return std::abs(gain_at(samples, 0, 8000, kPlayRateHz));
+    };
+    EXPECT_NEAR(db_from_amplitude(at_8_khz(heard(0, 3)) / at_8_khz(heard(0, 5))), -13.5, 0.5);
     EXPECT_NEAR(energy_db(heard(0.6, 3), 0.35, 0.3), energy_db(heard(0.6, 5), 0.35, 0.3), 0.1);
 }
 

@@ -121,14 +121,6 @@ Layout solve_default(const std::filesystem::path& folder, const Capture& capture
 
 }  // namespace
 
-Layout SolveOptions::empty_layout() const {
-    if (!temperature_c) {
-        return {};
-    }
-    return {.temperature_c = *temperature_c,
-            .temperature_source = temperature_remembered ? TemperatureSource::kRemembered : TemperatureSource::kGiven};
-}
-
 Layout solve_capture(const std::filesystem::path& folder, const SolveOptions& options) {
     check_options(options);
     const Capture capture = read_capture(folder);

@@ -31,7 +31,14 @@ struct SolveOptions {
     std::vector<LinkResponse>* responses = nullptr;
 
     /// A layout with no nodes, that has the temperature to solve with and says where it came from.
-    [[nodiscard]] Layout empty_layout() const;
+    [[nodiscard]] Layout empty_layout() const {
+        if (!temperature_c) {
+            return {};
+        }
+        return {
+            .temperature_c = *temperature_c,
+            .temperature_source = temperature_remembered ? TemperatureSource::kRemembered : TemperatureSource::kGiven};
+    }
 };
 
 /// Finds every node of a capture folder. A node that cannot be placed has no position and a warning.

@@ -19,7 +19,9 @@
 #include "node/device/portaudio_device.h"
 #include "node/device/simulated_device.h"
 #include "node/machine/desktop_notices.h"
+#include "node/machine/device_model.h"
 #include "node/machine/hardware.h"
+#include "node/machine/pulse_mixer.h"
 #include "node/machine/seat.h"
 #include "node/machine/state_folder.h"
 #include "node/machine/system_watch.h"
@@ -34,7 +36,7 @@ struct Flags {
     std::string name = host_name();
     std::filesystem::path state_dir = default_state_dir("node");
     CardOptions card;
-    double self_distance_m = 0.15;
+    std::optional<double> self_distance_m;
     double limit_db = -3;
     double record_limit_s = 900;
     bool allow_listen = false;
@@ -75,7 +77,9 @@ void declare(Arguments& arguments, Flags& flags) {
         .range(kLowestCardRateHz, kHighestCardRateHz);
     arguments.add("--buffer", flags.card.buffer_s, "The card's buffer in seconds; raise it against xruns")
         .range(0.005, 0.5);
-    arguments.add("--self-distance", flags.self_distance_m, "From the speaker to the microphone, in metres")
+    arguments
+        .add("--self-distance", flags.self_distance_m,
+             "From the speaker to the microphone in metres, only if you measured it")
         .range(0, 2);
     arguments.add("--limit", flags.limit_db, "The loudest peak in dB of full scale; no relay can raise it")
         .range(-60, 0);
@@ -107,7 +111,7 @@ Point point_flag(const std::string& flag, const std::string& text, double defaul
 SimulationOptions simulation_of(const Flags& flags) {
     SimulationOptions options = flags.simulation;
     options.name = flags.name;
-    options.self_distance_m = flags.self_distance_m;
+    options.self_distance_m = flags.self_distance_m.value_or(options.self_distance_m);
     options.rate_hz = flags.card.rate_hz;
     options.buffer_s = flags.card.buffer_s;
     options.no_microphone = flags.card.no_microphone;
@@ -137,7 +141,9 @@ v1::Hello hello_of(const Flags& flags, const Token& token) {
     v1::NodeIdentity& node = *hello.mutable_node();
     node.set_id(flags.name);
     node.set_key(machine_key(flags.state_dir));
-    node.set_self_distance_m(flags.self_distance_m);
+    if (flags.self_distance_m) {
+        node.set_self_distance_m(*flags.self_distance_m);
+    }
     node.set_limit_db(flags.limit_db);
     node.set_run(random_number());
     node.set_home(StateFolder(flags.state_dir).home());
@@ -145,6 +151,11 @@ v1::Hello hello_of(const Flags& flags, const Token& token) {
         node.add_hardware(std::move(part));
     }
     return hello;
+}
+
+std::optional<int> served_microphones() {
+    const std::optional<ServedDevices> served = PulseMixer(0).read();
+    return served ? std::optional(served->microphones) : std::nullopt;
 }
 
 /// The card, the desktop and the mixer: this machine's, or as much of them as a simulated laptop has.
@@ -161,8 +172,9 @@ public:
             if (flags_.simulated()) {
                 return open_simulated_device(simulation_of(flags_));
             }
-            std::unique_ptr<Device> device = open_portaudio_device(flags_.card);
+            std::unique_ptr<Device> device = open_portaudio_device(flags_.card, served_microphones);
             system_->follow(device->name());
+            model_ = is_built_in_card(device->name()) ? read_device_model(flags_.card.channel) : DeviceModel();
             return device;
         };
     }
@@ -172,7 +184,12 @@ public:
         return {.notice = [this, shows_notices](
                               const std::string& text) { return shows_notices ? notices_.show(text) : Notice(); },
                 .system = [this] { return system(); },
-                .paused = [folder = StateFolder(flags_.state_dir)] { return folder.paused(); }};
+                .paused = [folder = StateFolder(flags_.state_dir)] { return folder.paused(); },
+                .describe_device =
+                    [this](v1::NodeIdentity& node) {
+                        node.set_kind(model_.kind);
+                        node.set_model(model_.model);
+                    }};
     }
 
 private:
@@ -189,6 +206,7 @@ private:
     const Flags& flags_;
     DesktopNotices notices_;
     std::optional<SystemWatch> system_;
+    DeviceModel model_;
 };
 
 HostClock clock_of(const Flags& flags) {

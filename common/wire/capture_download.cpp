@@ -21,34 +21,36 @@ public:
 
     /// A bad chunk leaves silence, which costs that node alone.
     void add(const v1::RecordingChunk& chunk) {
-        const auto samples = expand_chunk(chunk.flac());
-        Recording* recording = recording_of(chunk);
-        if (!samples || recording == nullptr || chunk.first_frame() < recording->frames ||
+        const auto sound = expand_chunk(chunk.flac());
+        Recording* recording = sound ? recording_of(chunk, sound->channels) : nullptr;
+        if (recording == nullptr || sound->channels != recording->channels || chunk.first_frame() < recording->frames ||
             static_cast<double>(chunk.first_frame()) > kMaxRecordingS * chunk.rate_hz()) {
             log::warning("Skipped a damaged part of the recording of {}", chunk.node());
             return;
         }
-        recording->file.write(std::vector<std::int16_t>(chunk.first_frame() - recording->frames));
-        recording->file.write(*samples);
-        recording->frames = chunk.first_frame() + std::ssize(*samples);
+        recording->file.write(std::vector<std::int16_t>((chunk.first_frame() - recording->frames) * sound->channels));
+        recording->file.write(sound->samples);
+        recording->frames = chunk.first_frame() + sound->frames();
     }
 
 private:
     struct Recording {
         AudioWriter file;
+        int channels;
         std::int64_t frames = 0;
     };
 
-    Recording* recording_of(const v1::RecordingChunk& chunk) {
+    /// A node's first chunk sets the number of channels.
+    Recording* recording_of(const v1::RecordingChunk& chunk, int channels) {
         const auto named = [&chunk](const CaptureNode& node) { return node.id == chunk.node(); };
         if (std::none_of(capture_.nodes.begin(), capture_.nodes.end(), named) || chunk.rate_hz() < kLowestCardRateHz ||
             chunk.rate_hz() > kHighestCardRateHz) {
             return nullptr;
         }
         if (!recordings_.contains(chunk.node())) {
-            AudioWriter file(recording_path(folder_, chunk.node()), static_cast<int>(chunk.rate_hz()), 1,
+            AudioWriter file(recording_path(folder_, chunk.node()), static_cast<int>(chunk.rate_hz()), channels,
                              SampleFormat::kPcm16);
-            recordings_.emplace(chunk.node(), Recording{std::move(file)});
+            recordings_.emplace(chunk.node(), Recording{std::move(file), channels});
         }
         return &recordings_.at(chunk.node());
     }

@@ -7,6 +7,7 @@
 #include <sndfile.h>
 
 #include "common/base/error.h"
+#include "common/capture/capture.h"
 
 namespace tutti {
 namespace {
@@ -47,10 +48,10 @@ struct MemoryFile {
 
 }  // namespace
 
-std::string compress_chunk(std::span<const std::int16_t> samples) {
+std::string compress_chunk(std::span<const std::int16_t> samples, int channels) {
     MemoryFile memory;
     // The true rate travels beside the chunk, since FLAC cannot name every rate.
-    SF_INFO info{.samplerate = 48000, .channels = 1, .format = SF_FORMAT_FLAC | SF_FORMAT_PCM_16};
+    SF_INFO info{.samplerate = 48000, .channels = channels, .format = SF_FORMAT_FLAC | SF_FORMAT_PCM_16};
     auto file = memory.open(SFM_WRITE, info);
     if (!file || sf_write_short(file.get(), samples.data(), std::ssize(samples)) != std::ssize(samples)) {
         throw Error("internal", "libsndfile cannot write FLAC: {}", sf_strerror(file.get()));
@@ -59,21 +60,22 @@ std::string compress_chunk(std::span<const std::int16_t> samples) {
     return std::move(memory.bytes);
 }
 
-std::optional<std::vector<std::int16_t>> expand_chunk(std::string_view flac) {
+std::optional<Chunk> expand_chunk(std::string_view flac) {
     if (!flac.starts_with("fLaC")) {  // so that a node's bytes reach none of libsndfile's other parsers
         return std::nullopt;
     }
     MemoryFile memory{std::string(flac)};
     SF_INFO info{};
     const auto file = memory.open(SFM_READ, info);
-    if (!file || info.channels != 1 || static_cast<std::size_t>(info.frames) > kChunkFrames) {
+    if (!file || info.channels < 1 || info.channels > kMaxMicrophones ||
+        static_cast<std::size_t>(info.frames) > kChunkSamples / info.channels) {
         return std::nullopt;
     }
-    std::vector<std::int16_t> samples(info.frames);
-    if (sf_read_short(file.get(), samples.data(), info.frames) != info.frames) {
+    Chunk chunk{std::vector<std::int16_t>(info.frames * info.channels), info.channels};
+    if (sf_readf_short(file.get(), chunk.samples.data(), info.frames) != info.frames) {
         return std::nullopt;
     }
-    return samples;
+    return chunk;
 }
 
 }  // namespace tutti

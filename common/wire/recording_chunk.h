@@ -9,15 +9,23 @@
 
 namespace tutti {
 
-/// Even noise at full scale fits one frame of the wire.
-inline constexpr std::size_t kChunkFrames = 16384;
+/// Over all channels. Even noise at full scale fits one frame of the wire.
+inline constexpr std::size_t kChunkSamples = 16384;
 inline constexpr int kLowestCardRateHz = 8000;
 inline constexpr int kHighestCardRateHz = 192000;
 
-/// At most `kChunkFrames` of a recording, as FLAC.
-std::string compress_chunk(std::span<const std::int16_t> samples);
+/// A part of a recording, with a channel for each microphone.
+struct Chunk {
+    std::vector<std::int16_t> samples;  ///< Interleaved.
+    int channels = 1;
+
+    [[nodiscard]] std::int64_t frames() const { return std::ssize(samples) / channels; }
+};
+
+/// At most `kChunkSamples` interleaved samples, as FLAC.
+std::string compress_chunk(std::span<const std::int16_t> samples, int channels = 1);
 
 /// Empty if `flac` is no such chunk.
-std::optional<std::vector<std::int16_t>> expand_chunk(std::string_view flac);
+std::optional<Chunk> expand_chunk(std::string_view flac);
 
 }  // namespace tutti

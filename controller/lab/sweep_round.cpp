@@ -14,15 +14,15 @@ constexpr Duration kLongestRound = 1800s;
 /// A bad chunk leaves silence, which costs that node alone.
 void add_chunk(SweptRound& round, const v1::RecordingChunk& chunk, double longest_s) {
     const auto node = round.find(chunk.node());
-    const auto samples = expand_chunk(chunk.flac());
-    if (node == round.end() || !samples || chunk.rate_hz() < kLowestCardRateHz ||
+    const auto sound = expand_chunk(chunk.flac());
+    if (node == round.end() || !sound || sound->channels != 1 || chunk.rate_hz() < kLowestCardRateHz ||
         chunk.rate_hz() > kHighestCardRateHz || chunk.first_frame() < std::ssize(node->second.recording) ||
         static_cast<double>(chunk.first_frame()) > longest_s * chunk.rate_hz()) {
         return;
     }
     node->second.rate_hz = static_cast<int>(chunk.rate_hz());
     node->second.recording.resize(chunk.first_frame());
-    node->second.recording.insert(node->second.recording.end(), samples->begin(), samples->end());
+    node->second.recording.insert(node->second.recording.end(), sound->samples.begin(), sound->samples.end());
 }
 
 void fetch(RelayClient& relay, const v1::Message& request, Channel& channel, const std::shared_ptr<SweptRound>& round,

@@ -2,26 +2,36 @@
 
 namespace tutti {
 
+template <typename Pieces>
+void Recorder::push(std::span<const float> in, DeviceFrame first, int microphones, Pieces& pieces) const noexcept {
+    Piece piece{.first = first, .microphones = microphones};
+    while (in.size() >= static_cast<std::size_t>(microphones_)) {
+        piece.frames = std::min(in.size() / microphones_, piece.samples.size() / microphones);
+        for (int microphone = 0; microphone < microphones; ++microphone) {
+            const int channel = choice_.channel_of(microphone);
+            for (std::size_t frame = 0; frame < piece.frames; ++frame) {
+                const float sample = std::clamp(in[frame * microphones_ + channel] * 32768, -32768.0F, 32767.0F);
+                piece.samples[frame * microphones + microphone] = static_cast<std::int16_t>(std::lrint(sample));
+            }
+        }
+        pieces.push(piece);
+        piece.first = piece.first + static_cast<std::int64_t>(piece.frames);
+        in = in.subspan(piece.frames * microphones_);
+    }
+}
+
 void Recorder::record(std::span<const float> in, const Stamp& stamp) noexcept {
-    Piece piece{.first = clock_.advance(stamp, in.size())};
+    const DeviceFrame first = clock_.advance(stamp, in.size() / microphones_);
     report_.write({clock_.line(), clock_.epoch()});
-    if (!armed() || !clock_.line()) {  // a gap does less harm than sound at the wrong time
+    choice_.add(in);
+    if (!clock_.line()) {  // a gap does less harm than sound at the wrong time
         return;
     }
-    while (!in.empty()) {
-        piece.frames = std::min(in.size(), piece.samples.size());
-        for (std::size_t frame = 0; frame < piece.frames; ++frame) {
-            piece.samples[frame] =
-                static_cast<std::int16_t>(std::lrint(std::clamp(in[frame] * 32768, -32768.0F, 32767.0F)));
-        }
-        if (armed_) {
-            pieces_.push(piece);
-        }
-        if (tapped_) {
-            tapped_pieces_.push(piece);
-        }
-        piece.first = piece.first + static_cast<std::int64_t>(piece.frames);
-        in = in.subspan(piece.frames);
+    if (const int microphones = armed_microphones_; microphones > 0) {
+        push(in, first, microphones, pieces_);
+    }
+    if (tapped_) {
+        push(in, first, 1, tapped_pieces_);
     }
 }
 

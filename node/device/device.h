@@ -8,7 +8,7 @@
 
 namespace tutti {
 
-/// One duplex stream of one sound card, mono each way. It runs from `start` until it is destroyed.
+/// One duplex stream of one sound card, with one speaker. It runs from `start` until it is destroyed.
 class Device {
 public:
     Device() = default;
@@ -18,6 +18,8 @@ public:
 
     [[nodiscard]] virtual std::string name() const = 0;
     [[nodiscard]] virtual int rate_hz() const = 0;
+    /// How many channels it gives the recorder, interleaved: from 1 to `kMaxMicrophones`.
+    [[nodiscard]] virtual int microphones() const { return 1; }
     /// Only for a stream that runs on between one device and the next, and so keeps its latencies: its name.
     [[nodiscard]] virtual std::optional<std::string> stream() const { return std::nullopt; }
 

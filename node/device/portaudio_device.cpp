@@ -8,6 +8,7 @@
 #include "common/base/error.h"
 #include "common/card/portaudio_host.h"
 #include "common/time/host_clock.h"
+#include "node/device/input_channels.h"
 #include "node/device/portaudio_stamps.h"
 
 namespace tutti {
@@ -55,7 +56,7 @@ std::optional<DeviceInfo> choose_input(const PortAudioHost& host, const CardOpti
 
 class PortAudioDevice final : public Device {
 public:
-    explicit PortAudioDevice(const CardOptions& options)
+    PortAudioDevice(const CardOptions& options, const AskServer& served_microphones)
         : output_(choose_device(host_.devices(), options.output, Direction::kOutput)),
           input_(choose_input(host_, options)),
           output_plugin_(plugin_of(output_, SND_PCM_STREAM_PLAYBACK)),
@@ -71,12 +72,17 @@ public:
         const double buffer_s = options.buffer_s.value_or(kUsualBufferS);
         mono_.resize(std::bit_floor(static_cast<unsigned>(std::clamp(buffer_s * rate_hz_ / 3, 64.0, 1024.0))));
         silence_.resize(mono_.size());
-        const PaStreamParameters in{input_ ? input_->index : paNoDevice, 1, paFloat32, buffer_s, nullptr};
-        const PaStreamParameters out{output_.index, channels_, paFloat32, buffer_s, nullptr};
-        PaStream* stream = nullptr;
-        check(
-            Pa_OpenStream(&stream, input_ ? &in : nullptr, &out, rate_hz_, mono_.size(), paDitherOff, callback, this));
-        stream_.reset(stream);
+        if (input_) {
+            microphones_ =
+                input_channels(*input_, input_plugin_ != Plugin::kNone ? served_microphones() : std::nullopt);
+        }
+        PaError error = open(buffer_s);
+        while (error != paNoError && microphones_ > 1) {  // a card may take only some numbers of channels
+            microphones_ = microphones_ > 2 ? 2 : 1;
+            error = open(buffer_s);
+        }
+        check(error);
+        PaStream* const stream = stream_.get();
         nominal_ = *Pa_GetStreamInfo(stream);
         // Through a sound server's plugin, PortAudio spins while it waits for threads that real time would starve.
         if (output_.system == "ALSA" && output_plugin_ == Plugin::kNone && input_plugin_ == Plugin::kNone) {
@@ -88,6 +94,7 @@ public:
         return !input_ || input_->index == output_.index ? output_.name : output_.name + " + " + input_->name;
     }
     [[nodiscard]] int rate_hz() const override { return rate_hz_; }
+    [[nodiscard]] int microphones() const override { return microphones_; }
 
     void start(Player& player, Recorder& recorder) override {
         player_ = &player;
@@ -96,6 +103,16 @@ public:
     }
 
 private:
+    PaError open(double buffer_s) {
+        const PaStreamParameters in{input_ ? input_->index : paNoDevice, microphones_, paFloat32, buffer_s, nullptr};
+        const PaStreamParameters out{output_.index, channels_, paFloat32, buffer_s, nullptr};
+        PaStream* stream = nullptr;
+        const PaError error =
+            Pa_OpenStream(&stream, input_ ? &in : nullptr, &out, rate_hz_, mono_.size(), paDitherOff, callback, this);
+        stream_.reset(error == paNoError ? stream : nullptr);
+        return error;
+    }
+
     void check(PaError error) const {
         if (error != paNoError) {
             throw Error(
@@ -109,7 +126,7 @@ private:
                         PaStreamCallbackFlags flags, void* self) noexcept {
         auto& device = *static_cast<PortAudioDevice*>(self);
         const float* heard = device.input_ ? static_cast<const float*>(in) : device.silence_.data();
-        device.exchange({heard, frames}, {static_cast<float*>(out), frames * device.channels_},
+        device.exchange({heard, frames * device.microphones_}, {static_cast<float*>(out), frames * device.channels_},
                         to_stamps(device.believable(*times), flags, device.nominal_, CallbackClocks::now()));
         return paContinue;
     }
@@ -146,6 +163,7 @@ private:
     int rate_hz_;
     int channel_;
     int channels_;
+    int microphones_ = 1;
     std::vector<float> mono_;
     std::vector<float> silence_;
     PaStreamInfo nominal_{};
@@ -156,8 +174,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Device> open_portaudio_device(const CardOptions& options) {
-    return std::make_unique<PortAudioDevice>(options);
+std::unique_ptr<Device> open_portaudio_device(const CardOptions& options, const AskServer& served_microphones) {
+    return std::make_unique<PortAudioDevice>(options, served_microphones);
 }
 
 }  // namespace tutti

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 
@@ -16,7 +17,10 @@ struct CardOptions {
     bool no_microphone = false;  ///< Opens no input, and records silence.
 };
 
+/// How many channels the sound server's default source gives unmixed. Empty if no server answers.
+using AskServer = std::function<std::optional<int>()>;
+
 /// Opens a real sound card. Throws `no_device` or `device_failed`.
-std::unique_ptr<Device> open_portaudio_device(const CardOptions& options);
+std::unique_ptr<Device> open_portaudio_device(const CardOptions& options, const AskServer& served_microphones);
 
 }  // namespace tutti

@@ -14,6 +14,10 @@ namespace {
 
 using Path = v1::SystemStatus::Path;
 
+void silence_alsa() {
+    snd_lib_error_set_local([](const char*, int, const char*, int, const char*, va_list) {});
+}
+
 /// "hw:1" from "USB Audio: - (hw:1,0)".
 std::string mixer_of(const std::string& device) {
     const std::size_t at = device.rfind("hw:");
@@ -109,7 +113,7 @@ Path input_of(const AlsaCard& card) {
 }  // namespace
 
 AlsaCard read_alsa_card(const std::string& device, int channel) {
-    snd_lib_error_set_local([](const char*, int, const char*, int, const char*, va_list) {});
+    silence_alsa();
     AlsaCard card{device};
     snd_mixer_t* opened = nullptr;
     if (snd_mixer_open(&opened, 0) != 0) {
@@ -130,6 +134,33 @@ AlsaCard read_alsa_card(const std::string& device, int channel) {
     return card;
 }
 
+std::optional<int> alsa_card_number(const std::string& device) {
+    silence_alsa();
+    const std::string name = mixer_of(device);
+    snd_ctl_t* opened = nullptr;
+    if ((name == "default" && !device.ends_with("default")) || snd_ctl_open(&opened, name.c_str(), 0) != 0) {
+        return std::nullopt;
+    }
+    const std::unique_ptr<snd_ctl_t, decltype(&snd_ctl_close)> control(opened, snd_ctl_close);
+    snd_ctl_card_info_t* made = nullptr;
+    if (snd_ctl_type(opened) != SND_CTL_TYPE_HW || snd_ctl_card_info_malloc(&made) != 0) {
+        return std::nullopt;
+    }
+    const std::unique_ptr<snd_ctl_card_info_t, decltype(&snd_ctl_card_info_free)> info(made, snd_ctl_card_info_free);
+    return snd_ctl_card_info(opened, made) == 0 ? std::optional(snd_ctl_card_info_get_card(made)) : std::nullopt;
+}
+
+std::string input_processing(const AlsaCard& card) {
+    for (const AlsaControl& control : card.controls) {
+        const bool capture_on = control.capture.on == true;
+        if ((capture_on || control.playback.on == true) &&
+            (names_processing(control.name) || names_input_compressor(control.name, capture_on))) {
+            return control.name;
+        }
+    }
+    return "";
+}
+
 v1::SystemStatus alsa_status(const AlsaCard& output, const AlsaCard& input) {
     v1::SystemStatus status;
     if (output.controls.empty() && input.controls.empty()) {
@@ -138,11 +169,7 @@ v1::SystemStatus alsa_status(const AlsaCard& output, const AlsaCard& input) {
     status.set_mixer("alsa");
     *status.mutable_output() = output_of(output);
     *status.mutable_input() = input_of(input);
-    for (const AlsaControl& control : input.controls) {
-        if (names_processing(control.name) && (control.playback.on == true || control.capture.on == true)) {
-            status.set_input_processing(control.name);
-        }
-    }
+    status.set_input_processing(input_processing(input));
     return status;
 }
 

@@ -30,6 +30,12 @@ struct AlsaCard {
 /// `channel` counts from 0.
 AlsaCard read_alsa_card(const std::string& device, int channel);
 
+/// The number of the card that `device` is on. Empty if that cannot be told.
+std::optional<int> alsa_card_number(const std::string& device);
+
+/// The name of a switch that is on and changes what the card records. Empty if there is none.
+std::string input_processing(const AlsaCard& card);
+
 /// Sums the controls that lie in the way of the sound.
 v1::SystemStatus alsa_status(const AlsaCard& output, const AlsaCard& input);
 

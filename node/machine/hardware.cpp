@@ -1,10 +1,9 @@
 #include "node/machine/hardware.h"
 
-#include <fstream>
 #include <set>
 
-#include "common/base/text.h"
 #include "common/trust/secrets.h"
+#include "node/machine/sysfs.h"
 
 namespace tutti {
 namespace {
@@ -14,20 +13,11 @@ namespace fs = std::filesystem;
 constexpr std::size_t kMaxParts = 16;
 constexpr std::size_t kHashBytes = 16;
 
-/// Empty if there is none.
-std::string attribute(const fs::path& file) {
-    std::string line;
-    std::getline(std::ifstream(file), line);
-    return std::string(trimmed(line));
-}
-
 std::vector<fs::path> built_in(const fs::path& folder) {
     std::vector<fs::path> parts;
     std::error_code error;
     for (const fs::path& part : fs::directory_iterator(folder, error)) {
-        const std::string device = fs::canonical(part / "device", error);
-        if (!error && device.find("/usb") == std::string::npos && attribute(part / "removable") != "1" &&
-            attribute(part / "device/removable") != "removable") {
+        if (is_built_in(part)) {
             parts.push_back(part);
         }
     }

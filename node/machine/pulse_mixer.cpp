@@ -26,6 +26,9 @@ struct Side {
     bool stream_muted = false;
     v1::SystemStatus::Path path;
     std::string processing;
+    bool built_in = false;
+    int unmixed_channels = 1;
+    std::string card;
 };
 
 std::string text(const char* maybe) {
@@ -34,6 +37,18 @@ std::string text(const char* maybe) {
 
 pa_volume_t volume_of(const pa_cvolume& volume, int channel) {
     return volume.values[channel < volume.channels ? channel : 0];
+}
+
+/// A server routes channels by their positions, and ALSA's plugins ask for front left and right, then rear left and
+/// right. A position that the device lacks would be a mix, or silent.
+int unmixed_channels(const pa_channel_map& map) {
+    const auto has = [&map](pa_channel_position_t left, pa_channel_position_t right) {
+        return pa_channel_map_has_position(&map, left) != 0 && pa_channel_map_has_position(&map, right) != 0;
+    };
+    if (!has(PA_CHANNEL_POSITION_FRONT_LEFT, PA_CHANNEL_POSITION_FRONT_RIGHT)) {
+        return 1;
+    }
+    return has(PA_CHANNEL_POSITION_REAR_LEFT, PA_CHANNEL_POSITION_REAR_RIGHT) ? 4 : 2;
 }
 
 // Under PipeWire's own ALSA plugin, only the client names its process, and not the stream.
@@ -74,6 +89,11 @@ void on_device(pa_context* /*context*/, const Info* info, int /*end*/, void* dat
     const std::string names = text(info->name) + " " + text(info->driver) + " " + side.path.port() + " " +
                               text(pa_proplist_gets(info->proplist, "factory.name"));
     side.path.set_kind(kind_from_names(names));
+    side.built_in = names_built_in(names);
+    side.unmixed_channels = unmixed_channels(info->channel_map);
+    if (const char* card = pa_proplist_gets(info->proplist, "alsa.card")) {
+        side.card = "hw:" + text(card);
+    }
     if (names_processing(names + " " + side.path.device())) {
         side.processing = side.path.device();
     }
@@ -81,7 +101,7 @@ void on_device(pa_context* /*context*/, const Info* info, int /*end*/, void* dat
 
 }  // namespace
 
-std::optional<v1::SystemStatus> PulseMixer::read() {
+std::optional<ServedDevices> PulseMixer::read() {
     if (!(context_ ? iterate(0) : connect())) {
         known_.reset();
     } else if (std::exchange(changed_, false)) {
@@ -140,7 +160,7 @@ bool PulseMixer::finish(pa_operation* operation) {
     return done;
 }
 
-std::optional<v1::SystemStatus> PulseMixer::ask() {
+std::optional<ServedDevices> PulseMixer::ask() {
     constexpr auto kOnOutput = on_stream<pa_sink_input_info, &pa_sink_input_info::sink>;
     constexpr auto kOnInput = on_stream<pa_source_output_info, &pa_source_output_info::source>;
     constexpr auto kOnSink = on_device<pa_sink_info, PA_SINK_DECIBEL_VOLUME, PA_SINK_FLAT_VOLUME>;
@@ -167,7 +187,7 @@ std::optional<v1::SystemStatus> PulseMixer::ask() {
     *status.mutable_output() = out.path;
     *status.mutable_input() = in.path;
     status.set_input_processing(in.processing);
-    return status;
+    return ServedDevices{status, out.built_in, in.built_in, in.unmixed_channels, in.card};
 }
 
 }  // namespace tutti

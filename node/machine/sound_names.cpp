@@ -38,4 +38,15 @@ bool names_processing(const std::string& name) {
                            "noise cancel", "noise reduc", "noisetorch", "rnnoise", "easyeffects", "easy effects"});
 }
 
+bool names_input_compressor(const std::string& name, bool on_capture_side) {
+    return mentions(name, {"drc", "dynamic range"}) &&
+           !mentions(name, {"playback", "speaker", "spk", "headphone", "hp ", "dac", "out"}) &&
+           (on_capture_side || mentions(name, {"capture", "mic", "dmic", "adc", "input"}));
+}
+
+bool names_built_in(const std::string& names) {
+    return mentions(names, {"alsa output pci ", "alsa input pci ", "alsa output platform ", "alsa input platform "}) &&
+           !mentions(names, {"usb", "line", "dock", "iec958"}) && kind_from_names(names) == v1::SystemStatus::OTHER;
+}
+
 }  // namespace tutti

@@ -4,6 +4,7 @@
 #include "common/base/side_thread.h"
 #include "common/base/text.h"
 #include "node/machine/alsa_mixer.h"
+#include "node/machine/card_name.h"
 #include "node/machine/pulse_mixer.h"
 #include "node/machine/wifi.h"
 
@@ -18,29 +19,42 @@ constexpr unsigned kAlsaTurns = 5;
 constexpr unsigned kWifiTurns = 50;
 constexpr std::size_t kMaxNameBytes = 160;
 
-/// ALSA's names for its plugins that lead, or may lead, to a sound server.
-bool may_be_served(const std::string& device) {
-    return device == "default" || device == "pulse" || device == "pipewire";
-}
+/// Reads a card's settings from the sound server, from ALSA's mixer, or some from each.
+class Mixers {
+public:
+    explicit Mixers(int channel) : channel_(channel), pulse_(channel) {}
 
-v1::SystemStatus read_mixers(const std::string& card, int channel, PulseMixer& pulse) {
-    const std::size_t plus = card.find(" + ");
-    const std::string output = card.substr(0, plus);
-    const std::string input = plus == std::string::npos ? card : card.substr(plus + 3);
-    const auto served = may_be_served(output) || may_be_served(input) ? pulse.read() : std::nullopt;
-    if (served && may_be_served(output) && may_be_served(input)) {
-        return *served;
+    /// Without `alsa_due`, the card behind a sound server is taken to be as it last was.
+    v1::SystemStatus read(const CardName& card, bool alsa_due) {
+        const bool output_served = may_be_served(card.output);
+        const bool input_served = may_be_served(card.input);
+        auto served = output_served || input_served ? pulse_.read() : std::nullopt;
+        if (served && input_served && served->status.input_processing().empty() && !served->input_card.empty()) {
+            if (alsa_due) {  // a server does not know the card's own switches
+                card_processing_ = input_processing(read_alsa_card(served->input_card, channel_));
+            }
+            served->status.set_input_processing(card_processing_);
+        }
+        if (served && output_served && input_served) {
+            return served->status;
+        }
+        v1::SystemStatus status =
+            alsa_status(read_alsa_card(card.output, channel_), read_alsa_card(card.input, channel_));
+        if (served && output_served) {
+            status.set_mixer(served->status.mixer());
+            *status.mutable_output() = served->status.output();
+        } else if (served) {
+            *status.mutable_input() = served->status.input();
+            status.set_input_processing(served->status.input_processing());
+        }
+        return status;
     }
-    v1::SystemStatus status = alsa_status(read_alsa_card(output, channel), read_alsa_card(input, channel));
-    if (served && may_be_served(output)) {
-        status.set_mixer(served->mixer());
-        *status.mutable_output() = served->output();
-    } else if (served) {
-        *status.mutable_input() = served->input();
-        status.set_input_processing(served->input_processing());
-    }
-    return status;
-}
+
+private:
+    int channel_;
+    PulseMixer pulse_;
+    std::string card_processing_;
+};
 
 /// The wire takes only UTF-8.
 void tidy(v1::SystemStatus& status) {
@@ -55,7 +69,7 @@ void tidy(v1::SystemStatus& status) {
 
 struct SystemWatch::Shared {
     void run(int channel, const std::stop_token& stop) {
-        PulseMixer pulse(channel);
+        Mixers mixers(channel);
         v1::SystemStatus status;
         std::string wifi;
         for (unsigned turn = 0; !stop.stop_requested(); ++turn, rest(stop, kPeriod)) {
@@ -63,7 +77,7 @@ struct SystemWatch::Shared {
             const std::string name = card;
             lock.unlock();
             if (!name.empty() && (turn % kAlsaTurns == 0 || status.mixer() == "pulse")) {
-                status = read_mixers(name, channel, pulse);
+                status = mixers.read(CardName(name), turn % kAlsaTurns == 0);
             }
             wifi = turn % kWifiTurns == 0 ? power_saving_interface() : wifi;
             status.set_wifi_power_saving(wifi);

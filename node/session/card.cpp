@@ -11,7 +11,7 @@ namespace tutti {
 Card::Card(std::unique_ptr<Device> device, double limit_db)
     : stream_(device->stream().value_or(to_hex(random_bytes(8)))),
       player_(device->rate_hz(), static_cast<float>(amplitude_from_db(limit_db))),
-      recorder_(device->rate_hz()),
+      recorder_(device->rate_hz(), device->microphones()),
       device_(std::move(device)) {
     device_->start(player_, recorder_);
 }

@@ -187,6 +187,7 @@ void Node::open_card() {
     card_ = std::make_unique<Card>(open_device_(), limit_db_);
     log::info("Playing on {} at {} Hz", card_->name(), card_->rate_hz());
     timer_ = loop_.every(kTick, [this] { tick(); });
+    surroundings_.describe_device(*link_.hello().mutable_node());
     link_.connect();
 }
 
@@ -264,6 +265,7 @@ v1::Message Node::status() {
     status.set_recent_xruns(recent_xruns_.update(loop_.now(), status.xruns()));
     status.set_recent_dropouts(recent_dropouts_.update(loop_.now(), status.dropouts()));
     *status.mutable_system() = surroundings_.system();
+    status.set_microphones(status.system().no_microphone() ? 0 : card_->recorder().microphones());
     said_system_ = status.system().SerializeAsString();
     if (microphone_) {
         *status.mutable_microphone() = *microphone_;

@@ -22,6 +22,7 @@ Recording::Recording(Loop& loop, Card& card, RelayLink& link, const v1::BeginRec
     : card_(card),
       link_(link),
       begin_(begin),
+      microphones_(static_cast<int>(std::clamp<std::uint32_t>(begin.microphones(), 1, card.recorder().microphones()))),
       kernel_(SincKernel::between(kPlayRateHz, card.rate_hz())),
       xruns_before_(xruns()),
       watch_(card.rate_hz()) {
@@ -44,7 +45,7 @@ Recording::Recording(Loop& loop, Card& card, RelayLink& link, const v1::BeginRec
     note_promises();
     for (Recorder::Piece stale; card.recorder().take(stale);) {
     }
-    card.recorder().arm(true);
+    card.recorder().arm(true, microphones_);
     timer_ = loop.every(kTakingPeriod, [this] { tick(); });
 }
 
@@ -118,8 +119,11 @@ void Recording::tick() {
     if (!closed_) {
         bool complete = --ticks_left_ <= 0;
         for (Recorder::Piece piece; card_.recorder().take(piece);) {
-            keep(piece.first - record_first_, {piece.samples.data(), piece.frames});
-            watch_.add(piece.first - record_first_, {piece.samples.data(), piece.frames});
+            if (piece.microphones != microphones_) {  // left over from the round before
+                continue;
+            }
+            keep(piece);
+            check_first_microphone(piece);
             complete = complete || piece.first - record_first_ >= frames_;
         }
         if (complete) {
@@ -148,20 +152,31 @@ void Recording::tick() {
     }
 }
 
-void Recording::keep(std::int64_t first, std::span<const std::int16_t> samples) {
+void Recording::check_first_microphone(const Recorder::Piece& piece) {
+    decltype(piece.samples) samples{};
+    for (std::size_t frame = 0; frame < piece.frames; ++frame) {
+        samples[frame] = piece.samples[frame * microphones_];
+    }
+    watch_.add(piece.first - record_first_, {samples.data(), piece.frames});
+}
+
+void Recording::keep(const Recorder::Piece& piece) {
+    const std::int64_t first = piece.first - record_first_;
     while (brackets_.size() > 1 && brackets_.front().end <= first) {
         brackets_.pop_front();
     }
     for (const Bracket& bracket : brackets_) {
         const std::int64_t from = std::max({first, bracket.first, chunk_end_});
-        const std::int64_t until = std::min(first + std::ssize(samples), bracket.end);
+        const std::int64_t until = std::min(first + static_cast<std::int64_t>(piece.frames), bracket.end);
         if (from >= until) {
             continue;
         }
-        if (from != chunk_end_ || chunk_.size() + (until - from) > kChunkFrames) {
+        const auto samples =
+            std::span(piece.samples).subspan((from - first) * microphones_, (until - from) * microphones_);
+        if (from != chunk_end_ || chunk_.size() + samples.size() > kChunkSamples) {
             seal_chunk();
         }
-        chunk_.insert(chunk_.end(), samples.begin() + (from - first), samples.begin() + (until - first));
+        chunk_.insert(chunk_.end(), samples.begin(), samples.end());
         chunk_end_ = until;
     }
 }
@@ -174,8 +189,8 @@ void Recording::seal_chunk() {
     v1::RecordingChunk& chunk = *message.mutable_recording_chunk();
     chunk.set_round(round());
     chunk.set_rate_hz(card_.rate_hz());
-    chunk.set_first_frame(chunk_end_ - std::ssize(chunk_));
-    chunk.set_flac(compress_chunk(chunk_));
+    chunk.set_first_frame(chunk_end_ - std::ssize(chunk_) / microphones_);
+    chunk.set_flac(compress_chunk(chunk_, microphones_));
     unsent_.push_back(encode(message));
     chunk_.clear();
 }

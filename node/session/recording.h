@@ -46,7 +46,8 @@ private:
     /// Plays a sound of that rate, through a kernel from it to the card's.
     void play(std::span<const float> sound, int rate_hz, const SincKernel& kernel, const v1::BeepPulse& beep);
     void tick();
-    void keep(std::int64_t first, std::span<const std::int16_t> samples);
+    void keep(const Recorder::Piece& piece);
+    void check_first_microphone(const Recorder::Piece& piece);
     void seal_chunk();
     void note_promises();
     [[nodiscard]] unsigned xruns() const;
@@ -54,6 +55,7 @@ private:
     Card& card_;
     RelayLink& link_;
     v1::BeginRec begin_;
+    int microphones_;
     SincKernel kernel_;
     DeviceFrame play_first_;
     DeviceFrame record_first_;
@@ -64,7 +66,7 @@ private:
 
     std::vector<std::shared_ptr<Clip>> clips_;
     std::deque<Bracket> brackets_;
-    std::vector<std::int16_t> chunk_;
+    std::vector<std::int16_t> chunk_;  ///< Interleaved.
     std::int64_t chunk_end_ = 0;
     std::deque<Frame> unsent_;
     MicrophoneWatch watch_;

@@ -19,6 +19,9 @@ struct Surroundings {
     std::function<v1::SystemStatus()> system = [] { return v1::SystemStatus(); };
     /// Whether that person has taken the laptop out of the room.
     std::function<bool()> paused = [] { return false; };
+    /// Sets the kind and the model, which depend on the card. It is called each time that the card has been opened,
+    /// and may take as long as that.
+    std::function<void(v1::NodeIdentity&)> describe_device = [](v1::NodeIdentity&) {};
 };
 
 }  // namespace tutti

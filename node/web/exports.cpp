@@ -2,6 +2,9 @@
 #include <cstring>
 #include <deque>
 
+#include "common/base/shortened.h"
+#include "common/base/text.h"
+#include "common/capture/capture.h"
 #include "node/session/node.h"
 #include "node/web/page.h"
 #include "node/web/page_loop.h"
@@ -12,8 +15,6 @@ namespace tutti {
 namespace {
 
 constexpr double kRecordLimitS = 900;
-/// A page cannot tell what device it is on. This suits a phone as well as a laptop.
-constexpr double kUnknownSelfDistanceM = 0.15;
 
 struct Guest {
     std::deque<std::string> arguments;
@@ -64,11 +65,14 @@ TUTTI_EXPORT(wake) void wake() {
     guest().loop.wake();
 }
 
-/// Takes the invitation's code and the device's key. Call it once.
+/// Takes the invitation's code, and the device's key, kind and model. Call it once.
 TUTTI_EXPORT(join) void join(double limit_db) {
     v1::Hello hello = make_hello(v1::ROLE_NODE, {.secret = guest().next_argument()});
     hello.mutable_node()->set_key(guest().next_argument());
-    hello.mutable_node()->set_self_distance_m(kUnknownSelfDistanceM);
+    if (const std::string kind = guest().next_argument(); kind != "unknown") {
+        hello.mutable_node()->set_kind(kind == "phone" ? v1::NodeIdentity::PHONE : v1::NodeIdentity::LAPTOP);
+    }
+    hello.mutable_node()->set_model(shortened(printable(guest().next_argument()), kMaxModelBytes));
     hello.mutable_node()->set_limit_db(limit_db);
     guest().node.emplace(
         guest().loop, guest().dialer, hello, [] { return worklet.open(guest().stream.value()); }, kRecordLimitS,

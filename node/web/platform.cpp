@@ -34,7 +34,8 @@ std::uint64_t random_number() {
     return number;
 }
 
-std::string compress_chunk(std::span<const std::int16_t> samples) {
+// A browser's device has one microphone.
+std::string compress_chunk(std::span<const std::int16_t> samples, int /*channels*/) {
     return write_flac(samples);
 }
 

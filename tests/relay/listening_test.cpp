@@ -224,7 +224,7 @@ TEST_F(LiveRoom, AClosedNodeSendsOnlyRoundsAndOnlyUpToItsCapWhateverTheRelayAsks
         {.message =
              [&](const v1::Message& message) {
                  EXPECT_TRUE(message.has_recording_chunk());
-                 sound_s += static_cast<double>(expand_chunk(message.recording_chunk().flac())->size()) / 48000;
+                 sound_s += static_cast<double>(expand_chunk(message.recording_chunk().flac())->frames()) / 48000;
              },
          .closed = [](const Error&) {}});
     std::set<std::string> refusals;

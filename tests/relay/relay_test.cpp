@@ -193,7 +193,7 @@ TEST(Relay, AFullRoomsRoundTakesUnderAMinuteAndIsSentWhileItRuns) {
     const v1::CaptureOffer& offer = worker.heard[0].solve().capture();
     const Capture capture = parse_manifest(offer.manifest_json(), "the offer");
     EXPECT_EQ(capture.beeps.size(), 2 * 256);
-    EXPECT_GE(offer.chunks(), 256 * capture.duration_s * 16000 / kChunkFrames);
+    EXPECT_GE(offer.chunks(), 256 * capture.duration_s * 16000 / kChunkSamples);
     EXPECT_GT(halfway_bytes, laptops[0]->network.bulk_bytes / 2);
 }
 

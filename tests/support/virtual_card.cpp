@@ -18,6 +18,7 @@ public:
 
     [[nodiscard]] std::string name() const override { return "virtual"; }
     [[nodiscard]] int rate_hz() const override { return bench_.rate_hz; }
+    [[nodiscard]] int microphones() const override { return static_cast<int>(bench_.microphone_gains.size()); }
 
     void start(Player& player, Recorder& recorder) override {
         player_ = &player;
@@ -41,7 +42,13 @@ private:
             for (std::size_t frame = 0; bench_.air && frame < kFrames; ++frame) {
                 in_[frame] = bench_.air(std::lerp(first_s, next_s, static_cast<double>(frame) / kFrames) - 0.05);
             }
-            recorder_->record(in_, {.time = host_.host_time(first_s) - 50ms, .after_loss = flag});
+            channels_.clear();
+            for (const float sample : in_) {
+                for (const float gain : bench_.microphone_gains) {
+                    channels_.push_back(gain * sample);
+                }
+            }
+            recorder_->record(channels_, {.time = host_.host_time(first_s) - 50ms, .after_loss = flag});
             player_->play(
                 out, {.time = host_.host_time(first_s), .after_loss = flag, .after_sleep = bench_.sleeps != sleeps_});
         }
@@ -56,6 +63,7 @@ private:
     std::int64_t frame_;
     int sleeps_ = bench_.sleeps;
     std::array<float, kFrames> in_{};
+    std::vector<float> channels_;
     Player* player_ = nullptr;
     Recorder* recorder_ = nullptr;
     bool lost_ = false;

@@ -13,6 +13,8 @@ struct CardBench {
     std::function<void(double first_s, double period_s, std::span<const float>)> played = [](double, double, auto) {};
     /// What the microphone hears at a true time, in place of the hum.
     std::function<float(double time_s)> air;
+    /// The input has a channel for each of these, which scale what it hears.
+    std::vector<float> microphone_gains{1};
     /// Until this true time the card does not call back, and its frames are lost.
     double stalled_until_s = 0;
     /// Until this true time its callbacks pile up. Then they come at once, and nothing is lost.

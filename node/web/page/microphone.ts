@@ -4,7 +4,8 @@ const processing = { echoCancellation: 'echo cancelling', noiseSuppression: 'noi
 export async function openMicrophone(): Promise<MediaStreamTrack | undefined> {
     try {
         const off = Object.fromEntries([...Object.keys(processing), 'voiceIsolation'].map(name => [name, false]));
-        return (await navigator.mediaDevices.getUserMedia({ audio: off })).getAudioTracks()[0];
+        // One channel would be a mix of the microphones, in which each pulse arrives twice. The worklet takes the first.
+        return (await navigator.mediaDevices.getUserMedia({ audio: { ...off, channelCount: { ideal: 4 } } })).getAudioTracks()[0];
     } catch {
         return undefined;
     }

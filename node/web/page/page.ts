@@ -6,6 +6,7 @@ import { button, slider } from 'common/web/page/controls';
 import { h, rows, setText } from 'common/web/page/dom';
 import { memory } from 'common/web/page/memory';
 import { followTheme } from 'common/web/page/theme';
+import { describeDevice, type Device } from './device';
 import { WebNode } from './node';
 import { planFigure } from './plan';
 import { Presence } from './presence';
@@ -47,12 +48,12 @@ function glow(presence: Presence): void {
     }, 100);
 }
 
-function run(node: WebNode, code: string, key: string): void {
+function run(node: WebNode, code: string, key: string, device: Device): void {
     let begun = false;
     let whyOut = '';
     let whoRecords = '';
     const begin = () => {
-        if (!begun) node.give(code, key).join(limitDb());
+        if (!begun) node.give(code, key, device.kind, device.model).join(limitDb());
         begun = true;
     };
     const seat = new Seat({ code, key }, () => show());
@@ -143,7 +144,7 @@ async function start(): Promise<void> {
     if (!code) return end('No invitation', 'This link is not whole. Scan the code again.');
     if (shortcoming()) return end('Not with this browser', shortcoming());
     if (!storedKey.get()) storedKey.set(randomHex(16));
-    run(await WebNode.load(), code, storedKey.get() ?? '');
+    run(await WebNode.load(), code, storedKey.get() ?? '', await describeDevice());
 }
 
 followTheme();

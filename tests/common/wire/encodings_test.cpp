@@ -76,16 +76,31 @@ TEST(AudioBlock, CarriesAnOvershootUnclippedAndSilenceInNoBytes) {
 TEST(RecordingChunk, IsLosslessAndEvenNoiseFitsAFrame) {
     std::mt19937 random(1);
     for (const int peak : {100, 32767}) {
-        std::vector<std::int16_t> samples(kChunkFrames);
+        std::vector<std::int16_t> samples(kChunkSamples);
         for (std::int16_t& sample : samples) {
             sample = static_cast<std::int16_t>(std::uniform_int_distribution(-peak, peak)(random));
         }
         const std::string flac = compress_chunk(samples);
-        EXPECT_EQ(expand_chunk(flac), samples);
-        EXPECT_LT(flac.size(), peak == 100 ? 1.1 * kChunkFrames : kMaxFrameBytes - 1024);
-        EXPECT_EQ(expand_chunk(flac.substr(0, flac.size() / 2)), std::nullopt);
+        EXPECT_EQ(expand_chunk(flac).value().samples, samples);
+        EXPECT_LT(flac.size(), peak == 100 ? 1.1 * kChunkSamples : kMaxFrameBytes - 1024);
+        EXPECT_FALSE(expand_chunk(flac.substr(0, flac.size() / 2)));
     }
-    EXPECT_EQ(expand_chunk("RIFF"), std::nullopt);
+    EXPECT_FALSE(expand_chunk("RIFF"));
+}
+
+TEST(RecordingChunk, HoldsUpToFourMicrophonesWithinTheSameSize) {
+    std::mt19937 random(1);
+    std::vector<std::int16_t> samples(kChunkSamples);
+    std::ranges::generate(samples, [&random] { return static_cast<std::int16_t>(random()); });
+    const std::string flac = compress_chunk(samples, 4);
+    EXPECT_LT(flac.size(), kMaxFrameBytes - 1024);
+    const Chunk chunk = expand_chunk(flac).value();
+    EXPECT_EQ(chunk.samples, samples);
+    EXPECT_EQ(chunk.frames(), kChunkSamples / 4);
+
+    EXPECT_FALSE(expand_chunk(compress_chunk(samples, 8)));
+    samples.resize(2 * kChunkSamples);
+    EXPECT_FALSE(expand_chunk(compress_chunk(samples, 2)));
 }
 
 TEST(Address, ReadsEveryUsualForm) {

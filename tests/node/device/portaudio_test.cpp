@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "common/card/portaudio_host.h"
+#include "node/device/input_channels.h"
 #include "node/device/portaudio_stamps.h"
 #include "tests/support/errors.h"
 
@@ -49,6 +50,15 @@ TEST(PortAudioStamps, AnXrunBreaksItsOwnDirection) {
     const Stamps stamps = to_stamps({499.98, 500, 500.05}, paInputOverflow, kNominal, kClocks);
     EXPECT_TRUE(stamps.input.after_loss);
     EXPECT_FALSE(stamps.output.after_loss);
+}
+
+TEST(InputChannels, AreTheCardsOwnOrTheServersAndNotWhatAPluginOffers) {
+    EXPECT_EQ(input_channels({0, "USB (hw:1,0)", "ALSA", 1}, std::nullopt), 1);
+    EXPECT_EQ(input_channels({0, "sof-hda-dsp (hw:0,6)", "ALSA", 4}, std::nullopt), 4);
+    EXPECT_EQ(input_channels({0, "system", "JACK", 32}, std::nullopt), 4);
+    EXPECT_EQ(input_channels({0, "default", "ALSA", 128}, std::nullopt), 2);
+    EXPECT_EQ(input_channels({0, "pulse", "ALSA", 32}, 1), 1);
+    EXPECT_EQ(input_channels({0, "pipewire", "ALSA", 64}, 4), 4);
 }
 
 TEST(ChooseDevice, PrefersAWholeNameAndNamesWhatIsAmbiguous) {

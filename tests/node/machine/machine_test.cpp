@@ -4,6 +4,7 @@
 #include "controller/demo/child_process.h"
 #include "node/machine/alsa_mixer.h"
 #include "node/machine/desktop_notices.h"
+#include "node/machine/device_model.h"
 #include "node/machine/hardware.h"
 #include "node/machine/sound_names.h"
 #include "node/machine/state_folder.h"
@@ -60,6 +61,48 @@ TEST_F(Sysfs, PowerSavingCountsOnlyOnAConnectedWiFiInterface) {
     write_file(root.path() / "class/net/wlan0/operstate", "up\n");
     EXPECT_EQ(power_saving_interface(root.path(), always), "wlan0");
     EXPECT_FALSE(saves_power("lo"));
+}
+
+TEST_F(Sysfs, TheFirmwareGivesTheKindAndOnlyARealModel) {
+    const auto read = [this](const char* chassis, const char* vendor, const std::string& product, int channel = 1) {
+        add("class/dmi/id", "", {{"chassis_type", chassis}, {"sys_vendor", vendor}, {"product_name", product}});
+        const DeviceModel device = read_device_model(channel, root.path());
+        return std::pair(device.kind, device.model);
+    };
+    using testing::Pair;
+    using Node = v1::NodeIdentity;
+    EXPECT_THAT(read("10", "Dell Inc.", "XPS 13 9310 "), Pair(Node::LAPTOP, "Dell Inc. XPS 13 9310, channel 1"));
+    EXPECT_THAT(read("31", "HP", "Envy", 2), Pair(Node::LAPTOP, "HP Envy, channel 2"));
+    EXPECT_THAT(read("9", "ASUS", "To Be Filled By O.E.M."), Pair(Node::LAPTOP, ""));
+    EXPECT_THAT(read("9", "Default string", "N14"), Pair(Node::LAPTOP, ""));
+    EXPECT_THAT(read("3", "Dell Inc.", "OptiPlex 7090"), Pair(Node::UNKNOWN, ""));
+    EXPECT_THAT(read("10", "HP", "\xff" + std::string(300, 'x')).second,
+                testing::AllOf(testing::SizeIs(128), StartsWith("HP \\xff"), testing::EndsWith("channel 1")));
+    EXPECT_EQ(read_device_model(1, root.path() / "nothing").kind, Node::UNKNOWN);
+}
+
+TEST(AlsaMixer, KnowsACompressorOnTheInputFromOneOnTheOutput) {
+    const auto found = [](const AlsaControl& control) { return input_processing({"hw:0", {control}}); };
+    const AlsaControl::Side on{std::nullopt, true};
+    EXPECT_EQ(found({"DRC", {}, on}), "DRC");
+    EXPECT_EQ(found({"Dmic0 Capture DRC switch", on}), "Dmic0 Capture DRC switch");
+    EXPECT_EQ(found({"DRC", {}, {std::nullopt, false}}), "");
+    EXPECT_EQ(found({"DRC", on}), "");
+    EXPECT_EQ(found({"Post Mixer Analog Playback DRC switch", on, on}), "");
+}
+
+TEST(SoundNames, OnlyTheMachinesOwnSpeakerAndMicrophoneAreBuiltIn) {
+    EXPECT_TRUE(names_built_in("alsa_output.pci-0000_00_1f.3.analog-stereo analog-output-speaker"));
+    EXPECT_TRUE(
+        names_built_in("alsa_input.pci-0000_00_1f.3-platform-skl_hda_dsp_generic.HiFi__Mic1__source [In] Mic1"));
+    for (const char* names :
+         {"alsa_output.pci-0000_00_1f.3.analog-stereo analog-output-headphones",
+          "alsa_output.pci-0000_00_1f.3.analog-stereo analog-output-lineout",
+          "alsa_output.pci-0000_00_1f.3.hdmi-stereo hdmi-output-0",
+          "alsa_output.pci-0000_00_1f.3.analog-stereo.monitor",
+          "alsa_output.usb-Jabra_SPEAK.analog-stereo analog-output-speaker", "echo-cancel-source"}) {
+        EXPECT_FALSE(names_built_in(names)) << names;
+    }
 }
 
 TEST(AlsaMixer, SumsTheControlsOnTheWayToThePortInUse) {

@@ -84,7 +84,7 @@ TEST(SmallMessages, SkipANewerFieldAndRefuseACutFrame) {
 
 TEST(FlacWriter, IsReadBackExactlyByLibsndfile) {
     std::mt19937 random(1);
-    for (const std::size_t frames : {1UL, 2UL, 5UL, 17UL, 1024UL, 1025UL, 5000UL, kChunkFrames}) {
+    for (const std::size_t frames : {1UL, 2UL, 5UL, 17UL, 1024UL, 1025UL, 5000UL, kChunkSamples}) {
         for (const double level : {0.0, 1.0, 300.0, 1e4, 1e6}) {
             for (const double pole : {0.0, 0.99, -0.99}) {
                 std::vector<std::int16_t> samples(frames);
@@ -94,7 +94,7 @@ TEST(FlacWriter, IsReadBackExactlyByLibsndfile) {
                     sample = static_cast<std::int16_t>(std::clamp(value, -32768.0, 32767.0));
                 }
                 const std::string flac = write_flac(samples);
-                ASSERT_EQ(expand_chunk(flac), samples) << frames << " " << level << " " << pole;
+                ASSERT_EQ(expand_chunk(flac).value().samples, samples) << frames << " " << level << " " << pole;
                 ASSERT_LE(flac.size(), 2.02 * frames + 60);
                 if (level <= 300 && pole >= 0) {  // as a room sounds
                     ASSERT_LE(flac.size(), 1.06 * compress_chunk(samples).size() + 200);

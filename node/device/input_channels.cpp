@@ -1,0 +1,17 @@
+#include "node/device/input_channels.h"
+
+#include <algorithm>
+
+#include "common/capture/capture.h"
+
+namespace tutti {
+
+int input_channels(const DeviceInfo& input, std::optional<int> served) {
+    // An ALSA plugin that converts offers any number of channels. What lies behind it is nearly always stereo, and a
+    // mono source only comes twice.
+    constexpr int kLeastOfAPlugin = 32;
+    const bool converts = input.system == "ALSA" && input.inputs >= kLeastOfAPlugin;
+    return std::clamp(served.value_or(converts ? 2 : input.inputs), 1, std::min(input.inputs, kMaxMicrophones));
+}
+
+}  // namespace tutti

@@ -90,7 +90,10 @@ Layout layout_of(const v1::RoomState& room) {
     if (!room.has_layout()) {
         throw Error("no_layout", "The room has no layout yet. Run `tutti calibrate` first.");
     }
-    Layout layout{.oriented = room.oriented(), .temperature_c = room.temperature_c()};
+    Layout layout{.oriented = room.oriented(),
+                  .temperature_c = room.temperature_c(),
+                  .temperature_source =
+                      room.temperature_assumed() ? TemperatureSource::kAssumed : TemperatureSource::kRemembered};
     for (const v1::RoomState::Node& node : room.nodes()) {
         layout.nodes.push_back(
             {node.id(), node.has_position() ? std::optional(from_message(node.position())) : std::nullopt});

@@ -38,9 +38,15 @@ v1::Calibrate order_of(const CalibrateCall& call) {
     return order;
 }
 
-/// Each link's response, from the last round in the kept folder that has it.
+/// Each link's response, from the last round in the kept folder that has it, at the temperature that the relay used.
 std::vector<LinkResponse> responses_in(const std::filesystem::path& folder, SolveOptions options,
                                        const Layout& layout) {
+    if (layout.temperature_source != TemperatureSource::kAssumed) {
+        options.temperature_c = layout.temperature_c;
+        options.temperature_remembered = layout.temperature_source == TemperatureSource::kRemembered;
+    } else {
+        options.temperature_c.reset();
+    }
     std::vector<LinkResponse> responses;
     for (int round = 0; round == 0 || exists(short_round_folder(folder, round)); ++round) {
         const std::filesystem::path capture = round == 0 ? folder : short_round_folder(folder, round);

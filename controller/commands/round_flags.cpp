@@ -36,13 +36,18 @@ void add_plan_flags(Arguments& arguments, PlanFlags& flags) {
 }
 
 void add_solve_flags(Arguments& arguments, SolveOptions& options) {
-    arguments.add("--temperature", options.temperature_c, "Of the air, in Celsius")
+    arguments.add("--temperature", options.temperature_c, "Of the air in Celsius, if you measured it")
         .value_name("C")
         .range(kColdestC, kHottestC);
-    arguments.add("--self-distance", options.self_distance_m, "From each node's speaker to its microphone (0.15)")
+    arguments
+        .add("--self-distance", options.self_distance_m,
+             "From each node's speaker to its microphone, if you measured it")
         .value_name("M")
         .range(0, kMaxSelfDistanceM);
-    arguments.add("--dimensions", options.dimensions, "2 for a level room, 3 for any other").range(2, 3);
+    arguments
+        .add("--dimensions", options.dimensions,
+             "2 holds all speakers level, 3 allows any height; by default the solver finds out")
+        .range(2, 3);
 }
 
 }  // namespace tutti

@@ -32,6 +32,7 @@ Json room_event(const v1::RoomState& room) {
             {"has_layout", room.has_layout()},
             {"oriented", room.oriented()},
             {"temperature_c", room.has_layout() ? Json(room.temperature_c()) : Json()},
+            {"temperature_assumed", !room.has_layout() || room.temperature_assumed()},
             {"workers", room.workers()},
             {"level_db", room.volume().level_db()},
             {"muted", room.volume().muted()},

@@ -57,8 +57,10 @@ void calibrate(Console& console, const ApiCall& call) {
     v1::Message request;
     v1::Calibrate& order = *request.mutable_calibrate();
     order.mutable_plan()->set_cdma(mode == "cdma");
-    order.mutable_solve()->set_temperature_c(body["temperature_c"].optional_number().value_or(Layout().temperature_c));
-    order.mutable_solve()->set_dimensions(body.has("dimensions") ? std::lround(body["dimensions"].number(2, 3)) : 2);
+    if (const auto temperature_c = body["temperature_c"].optional_number()) {
+        order.mutable_solve()->set_temperature_c(*temperature_c);
+    }
+    order.mutable_solve()->set_dimensions(body.has("dimensions") ? std::lround(body["dimensions"].number(2, 3)) : 0);
     order.set_join(body["join"].boolean(false));
     summarise(console, call, request);
 }

@@ -1,29 +1,31 @@
-import { attempt, button, field, section, toggle } from 'common/web/page/controls';
+import { attempt, button, field, section } from 'common/web/page/controls';
 import { h } from 'common/web/page/dom';
 import { icon, icons } from 'common/web/page/icons';
 import type { App, Panel } from '../app';
-import { calibrate, isRaked, type LayoutSummary, orientByEar } from '../room/calibrating';
+import { calibrate, type LayoutSummary, orientByEar } from '../room/calibrating';
 
 function calibration(app: App): HTMLElement {
     const { room } = app;
-    const temperature = h('input', { type: 'number', min: '-20', max: '50', step: '0.5', value: '20', required: true });
-    const raked = toggle('The rows rise, as in a lecture hall', () => {});
-    const run = () =>
-        temperature.reportValidity() && calibrate(app, { temperature_c: temperature.valueAsNumber, dimensions: raked.on() ? 3 : 2 });
+    const temperature = h('input', { type: 'number', min: '-20', max: '50', step: '0.5', placeholder: 'Optional' });
+    // A temperature that the field only shows is not sent, since that would pass it off as measured today.
+    let touched = false;
+    const run = async () => {
+        if (!temperature.reportValidity()) return;
+        await calibrate(app, touched && temperature.value !== '' ? { temperature_c: temperature.valueAsNumber } : {});
+        touched = false;
+    };
     const start = button('Calibrate', run, { icon: icons.target, kind: 'primary' });
     const held = h('p.hint', {}, 'During this class, the laptops beep only when you ask.');
     const noWorker = h('p.hint', {}, 'No worker has joined the relay, so nothing could solve a round. Start tutti-compute.');
-    let touched = false;
     room.watch(['room', 'nodes'], () => {
         start.disabled = room.round.running;
         held.hidden = !room.state?.rounds_held;
         noWorker.hidden = room.state?.workers !== 0;
         if (touched) return;
-        temperature.valueAsNumber = room.state?.temperature_c ?? 20;
-        raked.show(isRaked(room));
+        temperature.value = room.state?.temperature_assumed === false ? String(room.state.temperature_c) : '';
     });
     const about = h('p.hint', {}, 'The laptops beep in turn and listen. Sounds pause meanwhile.');
-    const element = section('Calibrate', about, field('Air, °C', temperature), raked.element, start, held, noWorker);
+    const element = section('Calibrate', about, field('Air, °C', temperature), start, held, noWorker);
     element.oninput = () => (touched = true);
     return element;
 }

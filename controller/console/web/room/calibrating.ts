@@ -16,25 +16,15 @@ export interface LayoutSummary {
 
 export interface RoundSettings {
     temperature_c?: number;
-    dimensions?: number;
     join?: boolean;
 }
 
-/** What is not given stays as the present layout has it. */
+/** With no temperature, the relay takes the last one that the room was given. */
 export async function calibrate({ api, room }: App, settings: RoundSettings = {}): Promise<void> {
-    const layout = await api.call<LayoutSummary>('POST', '/calibrate', {
-        temperature_c: room.state?.temperature_c ?? undefined,
-        dimensions: isRaked(room) ? 3 : 2,
-        ...settings,
-    });
+    const layout = await api.call<LayoutSummary>('POST', '/calibrate', settings);
     const placed = room.devices(layout.nodes.filter(node => node.position_m).length);
     const warned = layout.warnings.length > 0 ? `, with ${counted(layout.warnings.length, 'warning')} under Room` : '';
     notify(`Placed ${placed}${warned}.`);
-}
-
-export function isRaked(room: App['room']): boolean {
-    const heights = [...room.nodes.values()].flatMap(node => (node.position_m ? [node.position_m[2]] : []));
-    return Math.max(...heights) - Math.min(...heights) > 0.3;
 }
 
 export async function chime({ api, map }: App, id: string): Promise<void> {

@@ -37,6 +37,7 @@ export interface RoomState {
     has_layout: boolean;
     oriented: boolean;
     temperature_c: number | null;
+    temperature_assumed: boolean;
     workers: number;
     level_db: number;
     muted: boolean;

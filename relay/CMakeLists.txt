@@ -9,10 +9,13 @@ tutti_library(tutti_relay
             calibration/layout_merging.cpp
             calibration/measurement.cpp
             calibration/pulse_levels.cpp
+            calibration/recheck_choice.cpp
+            calibration/recheck_result.cpp
             calibration/renewal_by_pulse.cpp
             calibration/renewal_by_round.cpp
             calibration/renewal_schedule.cpp
             calibration/round.cpp
+            calibration/solve_options.cpp
             calibration/spool.cpp
             calibration/sweeping.cpp
             guests/guests.cpp
@@ -51,5 +54,5 @@ add_dependencies(tutti_relay_web node_wasm)
 tutti_program(tutti-relay SOURCES main.cpp LINKS tutti_relay_status tutti_relay_web)
 
 # g++ 12 takes Asio's allocator for coroutine frames for a mismatched new and delete.
-set_source_files_properties(calibration/measurement.cpp calibration/renewal_by_pulse.cpp calibration/renewal_by_round.cpp
-    calibration/sweeping.cpp PROPERTIES COMPILE_OPTIONS -Wno-mismatched-new-delete)
+set_source_files_properties(calibration/calibration.cpp calibration/measurement.cpp calibration/renewal_by_pulse.cpp
+    calibration/renewal_by_round.cpp calibration/sweeping.cpp PROPERTIES COMPILE_OPTIONS -Wno-mismatched-new-delete)

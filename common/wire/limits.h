@@ -8,7 +8,7 @@
 /// The limits of the wire. docs/protocol.md lists them.
 namespace tutti {
 
-inline constexpr std::uint32_t kProtocol = 2;
+inline constexpr std::uint32_t kProtocol = 3;
 
 inline constexpr std::size_t kMaxHelloBytes = 4 << 10;
 /// On bulk, and for everything from a node.

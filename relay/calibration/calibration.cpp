@@ -1,14 +1,16 @@
 #include "relay/calibration/calibration.h"
 
+#include <numeric>
+
+#include "common/base/log.h"
 #include "common/layout/frame.h"
 #include "common/wire/round_messages.h"
 #include "relay/calibration/layout_merging.h"
+#include "relay/calibration/recheck_result.h"
+#include "relay/calibration/solve_options.h"
 
 namespace tutti {
 namespace {
-
-/// In a smaller room another whole round is as quick as a join round, and better.
-constexpr std::size_t kLeastAnchorsForARetry = 7;
 
 bool is_placed(const Layout& layout, const std::string& id) {
     const LayoutNode* node = layout.find(id);
@@ -21,6 +23,10 @@ bool is_anchor(const Layout& layout, const Member& member) {
 
 bool contains(const std::vector<std::string>& ids, const std::string& id) {
     return std::find(ids.begin(), ids.end(), id) != ids.end();
+}
+
+std::string id_or_count(const std::vector<std::string>& ids) {
+    return ids.size() == 1 ? ids[0] : fmt::format("{} nodes", ids.size());
 }
 
 }  // namespace
@@ -37,10 +43,12 @@ Calibration::Calibration(Room& room, std::filesystem::path spool_folder, Measuri
 Task<void> Calibration::run() {
     co_await call_the_roll();
     std::vector<std::string> wanted = present_ids();
+    // A join round must measure at the scale of the nodes that hold still.
+    if (previous_ && (order_.join() || !order_.solve().has_temperature_c())) {
+        *order_.mutable_solve() = with_temperature_of(previous_->layout, order_.solve());
+    }
     if (order_.join()) {
         layout_ = room_.required_layout().layout;
-        order_.mutable_solve()->set_dimensions(solve_options_of(layout_).dimensions());
-        order_.mutable_solve()->set_temperature_c(layout_.temperature_c);
         wanted = chosen_joiners();
         co_await join_round(wanted, false);
     } else {
@@ -48,21 +56,18 @@ Task<void> Calibration::run() {
     }
 
     while (present_.size() >= 2) {
-        std::vector<std::string> beeped = present_ids();
-        std::erase_if(beeped, [&wanted](const std::string& id) { return !contains(wanted, id); });
-        const std::vector<std::string> weak = levels_->strengthen(layout_, beeped);
+        const std::vector<std::string> weak = levels_->strengthen(layout_, present_among(wanted));
         if (weak.empty()) {
             break;
         }
-        measuring_.audience.progress(fmt::format("Trying {} again, with stronger pulses",
-                                                 weak.size() == 1 ? weak[0] : fmt::format("{} nodes", weak.size())),
-                                     0);
-        if (order_.join() || count_anchors(weak) >= std::max(kLeastAnchorsForARetry, weak.size())) {
+        measuring_.audience.progress(fmt::format("Trying {} again, with stronger pulses", id_or_count(weak)), 0);
+        if (order_.join() || suits_a_join_round(weak.size(), count_anchors(weak))) {
             co_await join_round(weak, true);
         } else {
             co_await whole_round();
         }
     }
+    co_await recheck(wanted);
 
     for (const Member& member : absent_) {
         if (!order_.join() || contains(wanted, member.node->id())) {
@@ -81,7 +86,8 @@ Task<void> Calibration::call_the_roll() {
     co_await find_worker(room_);
     std::vector<ClientPtr> nodes = room_.roster().with_role(v1::ROLE_NODE);
     std::sort(nodes.begin(), nodes.end(), [](const ClientPtr& a, const ClientPtr& b) { return a->id() < b->id(); });
-    std::vector<Member> members = co_await ping(room_.loop(), nodes);
+    const std::vector<Member> members = co_await ping(room_.loop(), nodes);
+    present_ = members;
     part_with_the_absent(members);
     if (present_.size() < 2) {
         throw Error("too_few_nodes",
@@ -106,38 +112,27 @@ Task<void> Calibration::call_the_roll() {
 }
 
 Task<void> Calibration::whole_round() {
-    const Capture capture = plan_round(present_ids(), levels_->options());
-    Layout result = co_await measure(capture, std::nullopt);
+    const Measurement measurement = plan_whole_round(levels_->options());
+    Layout result = co_await measure(measurement);
     if (result.placed_count() >= layout_.placed_count()) {
         layout_ = std::move(result);
+        links_disagree_ = links_disagree(layout_);
     }
 }
 
 Task<void> Calibration::join_round(std::vector<std::string> joiners, bool retry) {
     check_anchors(joiners);
-    const Layout known = without(layout_, joiners);
-    std::vector<Member> bystanders;  // not being placed now, and of no help with it
-    std::erase_if(present_, [&](const Member& member) {
-        const bool idle = !contains(joiners, member.node->id()) && !is_anchor(known, member);
-        if (idle) {
-            bystanders.push_back(member);
-        }
-        return idle;
-    });
-    const Capture capture = plan_join(present_ids(), joiners, known, levels_->options());
-    const Layout result = co_await measure(capture, known);
-    present_.insert(present_.end(), bystanders.begin(), bystanders.end());
+    const Measurement measurement = plan_join_round(joiners, levels_->options());
+    const Layout result = co_await measure(measurement);
+    links_disagree_ = retry ? links_disagree_ : links_disagree(result);
     // A retry that places a node no better leaves it as it was.
     std::erase_if(joiners,
                   [&](const std::string& id) { return retry && is_placed(layout_, id) && !is_placed(result, id); });
     layout_ = with_joiners(layout_, result, joiners);
 }
 
-Task<Layout> Calibration::measure(Capture capture, std::optional<Layout> known) {
-    const Layout* previous = previous_ ? &previous_->layout : nullptr;
-    const Layout* reference = known ? &layout_ : previous;
-    const Measurement measurement{present_, std::move(capture), order_.solve(), std::move(known), reference,
-                                  keeper_,  !order_.join()};
+Task<Layout> Calibration::measure(Measurement measurement) {
+    durations_s_.push_back(measurement.capture.duration_s);
     const std::shared_ptr<Round> round = co_await record(room_, spool_folder_, measuring_, measurement);
     measuring_.audience.progress("Solving", 0);
     Measured measured = co_await solve(room_, round, measurement);
@@ -145,11 +140,96 @@ Task<Layout> Calibration::measure(Capture capture, std::optional<Layout> known) 
     co_return std::move(measured.layout);
 }
 
-void Calibration::part_with_the_absent(const std::vector<Member>& members) {
-    present_.clear();
-    for (const Member& member : members) {
-        (member.absence ? absent_ : present_).push_back({member.node, member.status, member.absence});
+Task<void> Calibration::recheck(std::vector<std::string> wanted) {
+    Calibrated calibrated{.measured = present_among(wanted), .join = order_.join(), .links_disagree = links_disagree_};
+    for (const Member& member : present_) {
+        if (has_microphone(member.status)) {
+            calibrated.listeners.push_back(member.node->id());
+        }
     }
+    const std::optional<Recheck> choice = choose_recheck(layout_, calibrated);
+    if (!choice || levels_->options().method != Method::kDefault) {
+        co_return;
+    }
+    try {
+        const PlanOptions options = levels_->options_for_recheck(choice->nodes);
+        const Measurement measurement =
+            choice->join ? plan_join_round(choice->nodes, options) : plan_whole_round(options);
+        const double total_s =
+            std::accumulate(durations_s_.begin(), durations_s_.end(), measurement.capture.duration_s);
+        if (total_s <= 2 * durations_s_.front()) {
+            co_await run_recheck(*choice, measurement);
+        }
+    } catch (const Error& error) {
+        if (error.code() == "cancelled") {
+            throw;
+        }
+        log::warning("The second round failed, so the first result stands. {}", error.what());
+    }
+}
+
+// A node that drops out of this round is not counted as absent, since the first round has placed it.
+Task<void> Calibration::run_recheck(Recheck recheck, Measurement measurement) {
+    const std::string title = fmt::format("Checking {} again", recheck.join ? id_or_count(recheck.nodes) : "the room");
+    log::info("{}, since {}", title, links_disagree_ ? "the links disagree" : "the error bounds are wide");
+    measuring_.audience.progress = [title, show = measuring_.audience.progress](const std::string& stage, double done) {
+        show(title + ": " + stage, done);
+    };
+    // The keeper has one folder for a whole round, which must hold the round that the layout comes from.
+    measurement.keep_later = !recheck.join;
+    const std::shared_ptr<Round> round = co_await record(room_, spool_folder_, measuring_, measurement);
+    measuring_.audience.progress("Solving", 0);
+    Measured measured = co_await solve(room_, round, measurement);
+    if (recheck.join) {
+        layout_ = with_rechecked(layout_, measured.layout, recheck.nodes, links_disagree_);
+        co_return;
+    }
+    if (is_better_round(measured.layout, layout_)) {
+        if (keeper_) {
+            measuring_.audience.progress("Keeping the recordings", 0);
+            co_await keep(room_, round, keeper_, false);
+        }
+        std::swap(layout_, measured.layout);
+    }
+    cover_disagreements(layout_, std::move(measured.layout));
+}
+
+void Calibration::part_with_the_absent(const std::vector<Member>& members) {
+    for (const Member& member : members) {
+        if (member.absence) {
+            absent_.push_back({member.node, member.status, member.absence});
+            std::erase_if(present_, [&member](const Member& one) { return one.node == member.node; });
+        }
+    }
+}
+
+Measurement Calibration::plan_whole_round(const PlanOptions& options) const {
+    return {.members = present_,
+            .capture = plan_round(present_ids(), options),
+            .options = order_.solve(),
+            .reference = previous_ ? &previous_->layout : nullptr,
+            .keeper = keeper_};
+}
+
+Measurement Calibration::plan_join_round(const std::vector<std::string>& joiners, const PlanOptions& options) const {
+    const Layout known = without(layout_, joiners);
+    std::vector<Member> members = present_;
+    std::erase_if(members, [&](const Member& member) {
+        return !contains(joiners, member.node->id()) && !is_anchor(known, member);
+    });
+    return {.members = members,
+            .capture = plan_join(ids_of(members), joiners, known, options),
+            .options = order_.solve(),
+            .known = known,
+            .reference = &layout_,
+            .keeper = keeper_,
+            .hush = !order_.join()};
+}
+
+std::vector<std::string> Calibration::present_among(const std::vector<std::string>& ids) const {
+    std::vector<std::string> present = present_ids();
+    std::erase_if(present, [&ids](const std::string& id) { return !contains(ids, id); });
+    return present;
 }
 
 std::vector<std::string> Calibration::present_ids() const {
@@ -181,7 +261,7 @@ std::size_t Calibration::count_anchors(const std::vector<std::string>& joiners) 
 
 void Calibration::check_anchors(const std::vector<std::string>& joiners) const {
     const std::size_t anchors = count_anchors(joiners);
-    const std::size_t needed = listeners_to_place(static_cast<int>(order_.solve().dimensions()));
+    const std::size_t needed = listeners_to_place(order_.solve().dimensions() == 3 ? 3 : 2);
     const bool any_listens = std::ranges::any_of(present_, [&](const Member& member) {
         return contains(joiners, member.node->id()) && has_microphone(member.status);
     });

@@ -2,13 +2,15 @@
 
 #include "relay/calibration/measurement.h"
 #include "relay/calibration/pulse_levels.h"
+#include "relay/calibration/recheck_choice.h"
 
 namespace tutti {
 
 /// Fewer placed nodes cannot fix a newcomer's place and time.
 inline constexpr std::size_t kLeastAnchors = 3;
 
-/// One request to place nodes: a round, further rounds for those that were too weak, and the layout that results.
+/// One request to place nodes: a round, further rounds for those that were too weak, one more if the result is
+/// doubtful, and the layout that results.
 class Calibration {
 public:
     /// `keeper` is the operator who keeps the captures, or null.
@@ -22,10 +24,17 @@ private:
     Task<void> call_the_roll();
     Task<void> whole_round();
     Task<void> join_round(std::vector<std::string> joiners, bool retry);
-    Task<Layout> measure(Capture capture, std::optional<Layout> known);
+    Task<Layout> measure(Measurement measurement);
+    /// Measures doubtful places again, if there is time. If that round fails, the result stays as it is.
+    Task<void> recheck(std::vector<std::string> wanted);
+    Task<void> run_recheck(Recheck recheck, Measurement measurement);
     void part_with_the_absent(const std::vector<Member>& members);
 
+    [[nodiscard]] Measurement plan_whole_round(const PlanOptions& options) const;
+    [[nodiscard]] Measurement plan_join_round(const std::vector<std::string>& joiners,
+                                              const PlanOptions& options) const;
     [[nodiscard]] std::vector<std::string> present_ids() const;
+    [[nodiscard]] std::vector<std::string> present_among(const std::vector<std::string>& ids) const;
     [[nodiscard]] std::vector<std::string> chosen_joiners() const;
     /// Of those present, the placed nodes with a microphone that are not among `joiners`.
     [[nodiscard]] std::size_t count_anchors(const std::vector<std::string>& joiners) const;
@@ -44,6 +53,8 @@ private:
     std::vector<Member> absent_;
     std::optional<PulseLevels> levels_;
     Layout layout_;
+    bool links_disagree_ = false;      ///< In the round that `layout_` mostly comes from.
+    std::vector<double> durations_s_;  ///< Of the rounds so far.
 };
 
 }  // namespace tutti

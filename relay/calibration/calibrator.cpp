@@ -12,21 +12,13 @@
 #include "relay/calibration/calibration.h"
 #include "relay/calibration/layout_merging.h"
 #include "relay/calibration/renewal_schedule.h"
+#include "relay/calibration/solve_options.h"
 #include "relay/calibration/sweeping.h"
 
 namespace tutti {
 namespace {
 
 constexpr Duration kUpkeepPeriod = 1s;
-
-void check(const v1::SolveOptions& options) {
-    if (!(options.temperature_c() >= -40 && options.temperature_c() <= 60) || options.dimensions() == 1 ||
-        options.dimensions() > 3 ||
-        !(options.self_distance_m() >= 0 && options.self_distance_m() <= kMaxSelfDistanceM)) {
-        throw Error("bad_request", "A round needs -40 to 60 °C, 2 or 3 dimensions, and a self distance of 0 to {} m.",
-                    kMaxSelfDistanceM);
-    }
-}
 
 Task<void> set_layout(Room& room, std::string json) {
     Pending<Outcome<Layout>> parsed =
@@ -80,7 +72,7 @@ Calibrator::~Calibrator() {
 
 void Calibrator::serve(const ClientPtr& client, const v1::Message& request) {
     if (request.has_calibrate()) {
-        check(request.calibrate().solve());
+        check_solve_options(request.calibrate().solve());
     } else if (request.has_measure()) {
         check_sweeps(room_, request.measure());
     }
@@ -121,7 +113,7 @@ void Calibrator::start(const Job& job) {
                               sweep(room_, spool_folder_, *measuring_, client, job.request.measure()), done);
         return;
     }
-    const v1::Calibrate& order = job.request.calibrate();
+    const v1::Calibrate order = client ? as_meant(job.request.calibrate(), client->protocol) : job.request.calibrate();
     for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
         // A whole round that had too few listeners for a node with no microphone is no try.
         if (order.join() ? std::ranges::count(order.joiners(), node->id()) > 0 : has_microphone(node->status)) {
@@ -232,8 +224,7 @@ bool Calibrator::place_newcomers() {
             (has_microphone(node->status) ? unplaced : deaf).push_back(node->id());
         }
     }
-    const auto dimensions = static_cast<int>(solve_options_of(room_.stored()->layout).dimensions());
-    if (static_cast<int>(anchors) >= listeners_to_place(dimensions)) {  // or else they keep their tries for later
+    if (static_cast<int>(anchors) >= listeners_to_place(2)) {  // or else they keep their tries for later
         unplaced.insert(unplaced.end(), deaf.begin(), deaf.end());
     }
     if (std::exchange(unplaced_, unplaced) == unplaced && !unplaced.empty() && anchors >= kLeastAnchors) {

@@ -34,8 +34,12 @@ bool kept_their_distance(const LayoutNode& a, const LayoutNode& b, const LayoutN
     constexpr double kScaleError = 0.01;
     const double was_m = distance(*a.position_m, *b.position_m);
     double squares = square(kNudgeM) + square(kScaleError * was_m);
+    const double rise_m = std::abs(a.position_m->z - b.position_m->z);
     for (const LayoutNode* node : {&a, &b, &a_now, &b_now}) {
-        squares += square(node->position_error_m.value_or(0));
+        // An error in height changes a distance only as far as the line between the two is steep.
+        const double height_error_m = node->height_error_m.value_or(0);
+        const double slope = std::min((rise_m + height_error_m) / std::max(was_m, kNudgeM), 1.0);
+        squares += square(node->position_error_m.value_or(0)) + square(slope * height_error_m);
     }
     return square(distance(*a_now.position_m, *b_now.position_m) - was_m) <= squares;
 }
@@ -68,6 +72,11 @@ void mark_absent(Layout& layout, const std::string& id, const std::string& reaso
 }
 
 void keep_measurements(Layout& written, const Layout& measured) {
+    if (written.temperature_source == TemperatureSource::kAssumed &&
+        measured.temperature_source != TemperatureSource::kAssumed) {
+        written.temperature_c = measured.temperature_c;
+        written.temperature_source = TemperatureSource::kRemembered;
+    }
     for (const LayoutNode& node : measured.nodes) {  // one that was left out by mistake loses only its place
         if (node.latency && written.find(node.id) == nullptr && written.nodes.size() < kMaxNodes) {
             written.nodes.push_back({node.id});

@@ -13,7 +13,8 @@ Layout with_joiners(const Layout& layout, const Layout& round, const std::vector
 /// Says that a node took no whole part in a round, in place of whatever the solver made of that.
 void mark_absent(Layout& layout, const std::string& id, const std::string& reason);
 
-/// Gives a layout that a user wrote the latencies and gains that were measured, which no tape can tell.
+/// Gives a layout that a user wrote the latencies and gains that were measured, which no tape can tell. If it has
+/// no temperature, it gets the room's last given one.
 void keep_measurements(Layout& written, const Layout& measured);
 
 /// The nodes of `before` whose distances from each other `now` confirms, in whatever frame.

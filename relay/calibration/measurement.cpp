@@ -4,6 +4,7 @@
 #include "common/layout/layout_file.h"
 #include "relay/calibration/latencies.h"
 #include "relay/calibration/layout_merging.h"
+#include "relay/calibration/solve_options.h"
 #include "relay/room/system_volume.h"
 
 namespace tutti {
@@ -16,15 +17,23 @@ Duration job_deadline(const Round& round) {
     return 60s + 2s * std::ssize(round.members());
 }
 
-Task<void> keep(Room& room, const Round& round, const Measurement& measurement) {
-    v1::Message request;
-    *request.mutable_keep_capture()->mutable_capture() = round.offer();
-    request.mutable_keep_capture()->set_partial(measurement.known.has_value());
-    Pending<v1::Message> pending = ask(room.loop(), *measurement.keeper->control, request, job_deadline(round));
-    const v1::Message reply = co_await pending.get();
-    if (!reply.has_done()) {
-        throw to_error(reply.failure());
+int microphones_to_send(Room& room, const Measurement& measurement) {
+    std::vector<ClientPtr> readers = room.roster().with_role(v1::ROLE_COMPUTE);
+    if (measurement.keeper) {
+        readers.push_back(measurement.keeper);
     }
+    const auto takes_channels = [](const ClientPtr& reader) { return reader->protocol >= kProtocolOfUnknowns; };
+    const bool useful = measurement.all_microphones && measurement.capture.method == Method::kDefault &&
+                        measurement.members.size() <= kMostNodesForAllMicrophones;
+    return useful && std::ranges::all_of(readers, takes_channels) ? kMaxMicrophones : 1;
+}
+
+v1::Message job_for(const Room& room, const Client& worker, v1::Message request) {
+    if (request.has_solve()) {
+        v1::SolveOptions& options = *request.mutable_solve()->mutable_options();
+        options = for_worker(options, worker.protocol, room.stored() ? &room.stored()->layout : nullptr);
+    }
+    return request;
 }
 
 v1::Message solve_request(const Round& round, const Measurement& measurement) {
@@ -59,7 +68,7 @@ Task<ClientPtr> find_worker(Room& room, std::vector<ClientPtr> tried) {
 Task<v1::Message> ask_worker(Room& room, v1::Message request, Duration deadline) {
     for (std::vector<ClientPtr> tried;;) {
         const ClientPtr worker = co_await find_worker(room, tried);
-        Pending<v1::Message> pending = ask(room.loop(), *worker->control, request, deadline);
+        Pending<v1::Message> pending = ask(room.loop(), *worker->control, job_for(room, *worker, request), deadline);
         v1::Message reply = co_await pending.get();
         if (!reply.has_failure()) {
             co_return reply;
@@ -77,15 +86,26 @@ Task<v1::Message> ask_worker(Room& room, v1::Message request, Duration deadline)
 
 Task<std::shared_ptr<Round>> record(Room& room, std::filesystem::path spool_folder, Measuring& measuring,
                                     Measurement measurement) {
-    const auto round =
-        std::make_shared<Round>(room, measurement.members, measurement.capture, measurement.hush, spool_folder);
+    const auto round = std::make_shared<Round>(room, measurement.members, measurement.capture, measurement.hush,
+                                               microphones_to_send(room, measurement), spool_folder);
     measuring.round = round;
     co_await round->run(measuring.audience);
-    if (measurement.keeper) {
+    if (measurement.keeper && !measurement.keep_later) {
         measuring.audience.progress("Keeping the recordings", 0);
-        co_await keep(room, *round, measurement);
+        co_await keep(room, round, measurement.keeper, measurement.known.has_value());
     }
     co_return round;
+}
+
+Task<void> keep(Room& room, std::shared_ptr<Round> round, ClientPtr keeper, bool partial) {
+    v1::Message request;
+    *request.mutable_keep_capture()->mutable_capture() = round->offer();
+    request.mutable_keep_capture()->set_partial(partial);
+    Pending<v1::Message> pending = ask(room.loop(), *keeper->control, request, job_deadline(*round));
+    const v1::Message reply = co_await pending.get();
+    if (!reply.has_done()) {
+        throw to_error(reply.failure());
+    }
 }
 
 Task<Measured> solve(Room& room, std::shared_ptr<Round> round, Measurement measurement) {
@@ -117,15 +137,6 @@ Task<void> store(Room& room, Layout layout) {
     Pending<std::exception_ptr> stored(room.loop());
     room.replace_layout(std::move(layout), stored.callback());
     co_await finish(stored);
-}
-
-v1::SolveOptions solve_options_of(const Layout& layout) {
-    const std::vector<Point> places_m = layout.positions_m();
-    const auto off_level = [&places_m](Point place_m) { return std::abs(place_m.z - places_m.front().z) > 0.01; };
-    v1::SolveOptions options;
-    options.set_temperature_c(layout.temperature_c);
-    options.set_dimensions(std::ranges::any_of(places_m, off_level) ? 3 : 2);
-    return options;
 }
 
 }  // namespace tutti

@@ -24,6 +24,10 @@ struct Measurement {
     /// The operator who keeps the capture, or null.
     ClientPtr keeper;
     bool hush = true;
+    /// Whether each node's further microphones are wanted, if the round is small enough for them.
+    bool all_microphones = true;
+    /// The keeper is not offered the capture until the caller calls `keep`.
+    bool keep_later = false;
 };
 
 /// The layout, in which those who were left out have no place and a warning.
@@ -41,12 +45,11 @@ Task<v1::Message> ask_worker(Room& room, v1::Message request, Duration deadline)
 /// Runs the round. Its recordings last for as long as the result is held.
 Task<std::shared_ptr<Round>> record(Room& room, std::filesystem::path spool_folder, Measuring& measuring,
                                     Measurement measurement);
+/// Waits until `keeper` has fetched the recordings. `partial` says that only some nodes beeped.
+Task<void> keep(Room& room, std::shared_ptr<Round> round, ClientPtr keeper, bool partial);
 Task<Measured> solve(Room& room, std::shared_ptr<Round> round, Measurement measurement);
 
 /// Makes it the room's layout, once it is on disk.
 Task<void> store(Room& room, Layout layout);
-
-/// The temperature and the dimensions that a layout was solved with.
-v1::SolveOptions solve_options_of(const Layout& layout);
 
 }  // namespace tutti

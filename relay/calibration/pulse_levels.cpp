@@ -10,6 +10,7 @@ constexpr double kQuietestLevelDb = -42;
 /// Kept above the least that worked, for a room that is noisier next time.
 constexpr double kReserveDb = 10;
 constexpr double kStepForTheUnheardDb = 12;
+constexpr double kStepForARecheckDb = 6;
 constexpr int kMaxRetries = 2;
 /// Four times the usual length gains 6 dB. A larger room's round would outlast what a node records.
 constexpr int kLongChips = 4095;
@@ -78,6 +79,15 @@ std::vector<std::string> PulseLevels::strengthen(const Layout& result, const std
         options_.chips = kLongChips;
     }
     return raised || lengthen ? weak : std::vector<std::string>();
+}
+
+PlanOptions PulseLevels::options_for_recheck(const std::vector<std::string>& ids) const {
+    PlanOptions options = options_;
+    for (const std::string& id : ids) {
+        double& level_db = options.node_level_db.at(id);
+        level_db = std::min(level_db + (may_raise_ ? kStepForARecheckDb : 0), limits_db_.at(id));
+    }
+    return options;
 }
 
 std::vector<Pulse> lone_pulses(const LayoutNode& node, double limit_db, bool over_sound) {

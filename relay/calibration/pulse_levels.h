@@ -20,6 +20,9 @@ public:
     /// Empty if all were strong enough, or nothing is left to try.
     std::vector<std::string> strengthen(const Layout& result, const std::vector<std::string>& beeped);
 
+    /// The options for a round that checks these nodes' places, with their pulses louder as far as they may be.
+    [[nodiscard]] PlanOptions options_for_recheck(const std::vector<std::string>& ids) const;
+
 private:
     PlanOptions options_;
     std::map<std::string, double> limits_db_;

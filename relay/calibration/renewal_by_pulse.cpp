@@ -22,7 +22,7 @@ v1::Message resync_request(const Round& round, const Layout& layout) {
     v1::Message request;
     v1::Resync& order = *request.mutable_resync();
     *order.mutable_capture() = round.offer();
-    Layout known{.temperature_c = layout.temperature_c};
+    Layout known{.temperature_c = layout.temperature_c, .temperature_source = layout.temperature_source};
     for (const Member& member : round.members()) {
         known.nodes.push_back(*layout.find(member.node->id()));
         v1::Resync::Card& card = *order.add_cards();
@@ -37,7 +37,8 @@ v1::Message resync_request(const Round& round, const Layout& layout) {
 
 Task<v1::Resynced> beep_once(Room& room, std::filesystem::path spool_folder, Measuring& measuring,
                              std::vector<Member> members, Pulse pulse) {
-    const Measurement measurement{.members = members, .capture = plan_pulse(members, pulse), .hush = false};
+    const Measurement measurement{
+        .members = members, .capture = plan_pulse(members, pulse), .hush = false, .all_microphones = false};
     const std::shared_ptr<Round> round = co_await record(room, spool_folder, measuring, measurement);
     if (const Member& beeper = round->members().front(); beeper.absence) {
         throw Error("round_failed", "{} could not be measured. {}", beeper.node->id(), *beeper.absence);

@@ -3,6 +3,7 @@
 #include "relay/calibration/layout_merging.h"
 #include "relay/calibration/pulse_levels.h"
 #include "relay/calibration/renewal.h"
+#include "relay/calibration/solve_options.h"
 
 namespace tutti {
 namespace {
@@ -39,7 +40,7 @@ PulseLevels levels_for(const std::vector<Member>& members, const Layout& layout,
 Task<void> renew_by_round(Room& room, std::filesystem::path spool_folder, Measuring& measuring, Renewal renewal) {
     const std::shared_ptr<const StoredLayout> stored = room.stored();
     const Layout& before = stored->layout;
-    Measurement measurement{.options = solve_options_of(before), .reference = &before, .hush = false};
+    Measurement measurement{.options = with_temperature_of(before), .reference = &before, .hush = false};
     measurement.members = co_await those_present(room, renewal.nodes);
     PulseLevels levels = levels_for(measurement.members, before, measuring.over_sound);
 

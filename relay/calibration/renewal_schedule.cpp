@@ -45,8 +45,7 @@ std::vector<ClientPtr> RenewalSchedule::listeners_among(std::vector<ClientPtr> n
 // A round must find each node anew, and that takes more listeners than a pulse from a known place does.
 bool RenewalSchedule::round_would_help() const {
     const auto hears = [this](const auto& entry) { return has_microphone(room_.roster().node(entry.first)->status); };
-    const auto dimensions = static_cast<int>(solve_options_of(room_.stored()->layout).dimensions());
-    return std::ranges::any_of(due_, hears) || std::ssize(listeners_among(seated())) >= listeners_to_place(dimensions);
+    return std::ranges::any_of(due_, hears) || std::ssize(listeners_among(seated())) >= listeners_to_place(2);
 }
 
 std::vector<ClientPtr> RenewalSchedule::seated() const {

@@ -33,6 +33,23 @@ std::string absence_for(const v1::Failure& failure) {
                                             : failure.message();
 }
 
+void describe(const Member& member, CaptureNode& node) {
+    const v1::NodeIdentity& identity = member.node->identity;
+    const v1::SystemStatus& system = member.status.system();
+    node.record_start_s = -seconds(kBeforePulse);
+    node.no_microphone = !has_microphone(member.status);
+    if (identity.has_self_distance_m()) {
+        node.self_distance_m = identity.self_distance_m();
+    }
+    // Since the node said what it is, its sound may have gone to a socket or to Bluetooth.
+    if (system.output().kind() == v1::SystemStatus::OTHER && system.input().kind() == v1::SystemStatus::OTHER) {
+        node.kind = identity.kind() == v1::NodeIdentity::LAPTOP  ? DeviceKind::kLaptop
+                    : identity.kind() == v1::NodeIdentity::PHONE ? DeviceKind::kPhone
+                                                                 : DeviceKind::kUnknown;
+        node.model = identity.model();
+    }
+}
+
 }  // namespace
 
 std::vector<std::string> ids_of(const std::vector<Member>& members) {
@@ -74,12 +91,13 @@ Task<std::vector<Member>> ping(Loop& loop, std::vector<ClientPtr> nodes) {
     co_return members;
 }
 
-Round::Round(Room& room, std::vector<Member> members, Capture capture, bool hush,
+Round::Round(Room& room, std::vector<Member> members, Capture capture, bool hush, int microphones,
              const std::filesystem::path& spool_folder)
     : room_(room),
       members_(std::move(members)),
       capture_(std::move(capture)),
       hush_(hush),
+      microphones_(microphones),
       id_(random_number()),
       spool_(room.loop(), spool_folder) {
     if (const double length_s = capture_.duration_s + seconds(kBeforePulse + kAfterPulse); length_s > kMaxRecordingS) {
@@ -89,9 +107,7 @@ Round::Round(Room& room, std::vector<Member> members, Capture capture, bool hush
             length_s, kMaxRecordingS);
     }
     for (std::size_t index = 0; index < members_.size(); ++index) {
-        capture_.nodes[index].self_distance_m = members_[index].node->identity.self_distance_m();
-        capture_.nodes[index].record_start_s = -seconds(kBeforePulse);
-        capture_.nodes[index].no_microphone = !has_microphone(members_[index].status);
+        describe(members_[index], capture_.nodes[index]);
     }
 }
 
@@ -154,6 +170,7 @@ Task<void> Round::begin_rec() {
     begin.set_record_from_ns(nanoseconds(play_from_ - kBeforePulse));
     begin.set_record_until_ns(nanoseconds(record_until_));
     begin.set_hush(hush_);
+    begin.set_microphones(microphones_);
     begin.set_asked_by(audience_.name);
     log::info("{} nodes record for {:.1f} s, as {} asked", members_.size(), seconds(record_until_ - play_from_),
               audience_.name);
@@ -249,7 +266,8 @@ void Round::stop_rec(bool discard) {
 
 Task<void> Round::collect() {
     // Time for what is still unsent to cross a shared network of 100 Mb/s.
-    const Duration deadline = 2 * kAnswerTime + (record_until_ - play_from_) * std::ssize(members_) / 100;
+    const Duration deadline =
+        2 * kAnswerTime + (record_until_ - play_from_) * std::ssize(members_) * microphones_ / 100;
     v1::Message request;
     request.mutable_collect()->set_round(id_);
     std::vector<std::pair<Member*, Pending<v1::Message>>> replies;
@@ -311,7 +329,7 @@ void Round::tell_all(const v1::Message& notice) const {
 }
 
 void Round::add_chunk(const Client& node, v1::RecordingChunk chunk) {
-    constexpr double kMostBytesPerS = 500e3;  // 192 kHz of noise
+    constexpr double kMostBytesPerS = 500e3;  // 192 kHz of noise, on one channel
     constexpr std::size_t kLeastChargeBytes = 1024;
     const auto member =
         std::find_if(members_.begin(), members_.end(), [&node](const Member& one) { return one.node.get() == &node; });
@@ -322,7 +340,8 @@ void Round::add_chunk(const Client& node, v1::RecordingChunk chunk) {
     chunk.set_node(node.id());
     member->bytes += std::max(chunk.flac().size(), kLeastChargeBytes);
     if (chunk.flac().size() < kMaxFrameBytes - kLeastChargeBytes &&
-        static_cast<double>(member->bytes) <= kMostBytesPerS * (1 + seconds(record_until_ - play_from_))) {
+        static_cast<double>(member->bytes) <=
+            kMostBytesPerS * microphones_ * (1 + seconds(record_until_ - play_from_))) {
         spool_.add(chunk);
     }
 }

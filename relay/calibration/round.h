@@ -44,8 +44,9 @@ Task<std::vector<Member>> ping(Loop& loop, std::vector<ClientPtr> nodes);
 /// left out, and the round goes on.
 class Round : public std::enable_shared_from_this<Round> {
 public:
-    /// `members` are in the order of the capture's nodes. With `hush`, sources are silent meanwhile.
-    Round(Room& room, std::vector<Member> members, Capture capture, bool hush,
+    /// `members` are in the order of the capture's nodes. With `hush`, sources are silent meanwhile. Each node
+    /// sends up to `microphones` channels.
+    Round(Room& room, std::vector<Member> members, Capture capture, bool hush, int microphones,
           const std::filesystem::path& spool_folder);
 
     /// The order has been checked.
@@ -83,6 +84,7 @@ private:
     Capture capture_;
     std::optional<v1::Measure> sweeps_;
     bool hush_;
+    int microphones_ = 1;
     std::uint64_t id_;
     Spool spool_;
     Audience audience_;

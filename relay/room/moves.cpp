@@ -7,6 +7,10 @@ constexpr Duration kMemory = 3600s;
 /// Less than this is a laptop pushed about on its desk.
 constexpr double kLeastMoveM = 0.25;
 
+double error_in_space_m(const LayoutNode& node) {
+    return std::hypot(node.position_error_m.value_or(0), node.height_error_m.value_or(0));
+}
+
 }  // namespace
 
 void Moves::note(const Layout& before, const Layout& after, HostTime now) {
@@ -20,7 +24,7 @@ void Moves::note(const Layout& before, const Layout& after, HostTime now) {
         }
         const double distance_m = distance(*old->position_m, *node.position_m);
         const bool measured_anew = node.play_start_s && node.play_start_s != old->play_start_s;
-        if (distance_m <= kLeastMoveM + node.position_error_m.value_or(0) + old->position_error_m.value_or(0)) {
+        if (distance_m <= kLeastMoveM + error_in_space_m(node) + error_in_space_m(*old)) {
             ++stayed;
         } else if (measured_anew) {
             found[node.id] = {distance_m, now};

@@ -286,6 +286,7 @@ v1::Message Room::state() const {
         state.set_has_layout(true);
         state.set_oriented(stored_->layout.oriented);
         state.set_temperature_c(stored_->layout.temperature_c);
+        state.set_temperature_assumed(stored_->layout.temperature_source == TemperatureSource::kAssumed);
         for (const LayoutNode& place : stored_->layout.nodes) {
             nodes.try_emplace(place.id);
         }

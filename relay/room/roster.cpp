@@ -1,6 +1,8 @@
 #include "relay/room/roster.h"
 
 #include "common/base/node_id.h"
+#include "common/base/text.h"
+#include "common/capture/capture.h"
 #include "common/trust/secrets.h"
 
 namespace tutti {
@@ -16,6 +18,10 @@ ClientPtr Roster::check(const Client& newcomer) const {
         if (!(newcomer.identity.limit_db() <= 0 && newcomer.identity.limit_db() >= -60) ||
             !(newcomer.identity.self_distance_m() >= 0 && newcomer.identity.self_distance_m() <= 2)) {
             throw Error("bad_request", "A node's limit is from -60 to 0 dB, and its self distance from 0 to 2 m.");
+        }
+        if (const std::string& model = newcomer.identity.model();
+            model.size() > kMaxModelBytes || printable(model) != model) {
+            throw Error("bad_request", "A node's model is printable text of at most {} bytes.", kMaxModelBytes);
         }
         if (ClientPtr twin = node(newcomer.id())) {
             if (!same_secret(twin->identity.key(), newcomer.identity.key())) {

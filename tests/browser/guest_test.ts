@@ -10,6 +10,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import type { Browser, Page } from 'playwright-core';
 
+import { describeDevice } from '../../node/web/page/device';
 import { AirRoom, errorsM, type Invitation, join, placesOf, visit } from './guests';
 import { buttonOf, violations } from './pages';
 import { eventually, heard, startConsole } from './programs';
@@ -70,12 +71,31 @@ describe('a guest', () => {
     });
 
     test('shows that it records, and then where it stands', async () => {
-        const round = room.tutti('calibrate');
+        const round = room.tutti('calibrate', '--keep', `${room.folder}/kept`);
         await page.getByRole('alert').getByText('Recording').waitFor();
         await round;
         await page.getByRole('img', { name: 'This device, among 4 other speakers' }).waitFor();
         assert.equal(await page.getByText('Recording', { exact: true }).count(), 0);
         assert.ok(Math.max(...errorsM(placesOf(await room.nodes(), desks), room.truth).values()) < 0.1);
+    });
+
+    test('passes off no guess as a measured self distance', () => {
+        const capture = JSON.parse(readFileSync(`${room.folder}/kept/capture.json`, 'utf8')) as {
+            nodes: { id: string; self_distance_m: number | null; kind?: string; model?: string }[];
+        };
+        const guest = capture.nodes.find(node => node.id === name);
+        assert.deepEqual([guest?.self_distance_m, guest?.model], [null, undefined]);
+    });
+
+    test('tells a phone from a laptop where the browser shows which it is', async () => {
+        const on = (userAgent: string, hints = {}) => describeDevice({ userAgent, ...hints });
+        const battery = (charging: boolean) => ({ getBattery: () => Promise.resolve({ charging, level: 1 }) });
+        const pixel = { userAgentData: { getHighEntropyValues: () => Promise.resolve({ model: 'Pixel 7' }) } };
+        assert.deepEqual(await on('Linux; Android 10; K) Chrome/140 Mobile', pixel), { kind: 'phone', model: 'Pixel 7' });
+        assert.deepEqual(await on('iPhone; CPU iPhone OS 18_0'), { kind: 'phone', model: '' });
+        assert.equal((await on('Linux; Android 10; K) Chrome/140', battery(false))).kind, 'unknown');
+        assert.equal((await on('Windows NT 10.0', battery(false))).kind, 'laptop');
+        assert.equal((await on('Windows NT 10.0', battery(true))).kind, 'unknown');
     });
 
     test('plays in step, lossless and from Opus, and glows', async () => {

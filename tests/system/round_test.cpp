@@ -4,6 +4,7 @@
 
 #include "common/air/speaker_ring.h"
 #include "common/base/decibel.h"
+#include "common/capture/capture.h"
 #include "controller/demo/classroom.h"
 #include "controller/score/score.h"
 #include "tests/system/test_room.h"
@@ -108,6 +109,23 @@ TEST(Round, AMistakenLayoutFileLosesNoMeasurement) {
     EXPECT_THAT(room.calibrate({"--report", room.folder() / "missing" / "a.html"}).failure(),
                 StartsWith("unwritable_file"));
     EXPECT_EQ(to_layout(room.call({"layout", "show"}).result()).find("n2")->position_m, (Point{2, 0}));
+}
+
+TEST(Round, PassesOnOnlyWhatSomeoneGave) {
+    TestRoom room(2);
+    room.add_node(2, {"--self-distance", "0.15"});
+    room.wait_for(3);
+    const auto kept = room.folder() / "kept";
+    EXPECT_EQ(room.calibrate({"--keep", kept}).result().at("temperature_source"), "assumed");
+    const Capture capture = read_capture(kept);
+    EXPECT_EQ(capture.nodes.at(0).self_distance_m, std::nullopt);
+    EXPECT_EQ(capture.nodes.at(0).model, "");
+    EXPECT_EQ(capture.nodes.at(2).self_distance_m, 0.15);
+
+    EXPECT_EQ(room.calibrate({"--temperature", "24"}).result().at("temperature_source"), "given");
+    const Json later = room.calibrate({"--report", room.folder() / "report.html"}).result();
+    EXPECT_EQ(later.at("temperature_source"), "remembered");
+    EXPECT_EQ(later.at("temperature_c"), 24);
 }
 
 TEST(Round, NeedsTwoNodesAndGivesTheirDistance) {

@@ -86,6 +86,14 @@ TEST_F(ServedRoom, NeedsItsSecretItsHostAndItsOrigin) {
     EXPECT_EQ(talk(link, "GET /" + std::string(20000, 'a')).refusal(), "400 bad_request");
 }
 
+TEST_F(ServedRoom, CalibratesWithATemperatureOnlyIfItIsGivenOne) {
+    const auto source = [this](const std::string& body) {
+        return api("POST", "/calibrate", body).json().at("temperature_source");
+    };
+    EXPECT_EQ(source("{}"), "assumed");
+    EXPECT_EQ(source(R"({"temperature_c": 23, "dimensions": 2})"), "given");
+}
+
 TEST_F(ServedRoom, KeepsUploadsWithinItsFolderAndItsLimitAndLosesNone) {
     const std::string low = read_file(room.tone_file(250, 1), 1 << 20);
     const std::string high = read_file(room.tone_file(1000, 1), 1 << 20);

@@ -1,0 +1,118 @@
+#include "relay/calibration/recheck_result.h"
+
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "common/base/statistics.h"
+#include "common/layout/frame.h"
+#include "relay/calibration/layout_merging.h"
+#include "relay/calibration/recheck_choice.h"
+
+namespace tutti {
+namespace {
+
+double mean_radius_m(const Layout& layout) {
+    std::vector<double> radii_m;
+    for (const LayoutNode& node : layout.nodes) {
+        if (node.position_error_m) {
+            radii_m.push_back(*node.position_error_m);
+        }
+    }
+    return mean(radii_m);
+}
+
+bool has_place(const LayoutNode* node) {
+    return node != nullptr && node->position_m;
+}
+
+/// If two results `gap_m` apart cannot both be right, makes `bound_m` hold the other and all of its bound.
+bool widen(std::optional<double>& bound_m, std::optional<double> other_bound_m, double gap_m) {
+    if (!bound_m || !other_bound_m || gap_m <= *bound_m + *other_bound_m) {
+        return false;
+    }
+    bound_m = gap_m + *other_bound_m;
+    return true;
+}
+
+/// `other` is in the frame of `kept`.
+void cover(Layout& kept, const LayoutNode& other) {
+    LayoutNode* node = kept.find(other.id);
+    if (!has_place(node) || !other.position_m) {
+        return;
+    }
+    const Point gap_m = *other.position_m - *node->position_m;
+    const bool on_the_map = widen(node->position_error_m, other.position_error_m, std::hypot(gap_m.x, gap_m.y));
+    const bool in_height = widen(node->height_error_m, other.height_error_m, std::abs(gap_m.z));
+    if (!on_the_map && !in_height) {
+        return;
+    }
+    const double apart_m = distance(*other.position_m, *node->position_m);
+    if (!node->microphone_m && node->time_error_s) {  // without a microphone, its time is only as good as its place
+        *node->time_error_s += apart_m / sound_speed(kept.temperature_c);
+    }
+    kept.warnings.push_back(
+        {"rounds_disagree", node->id,
+         fmt::format("Two rounds put {} {:.0f} cm apart, so its error bound covers both places. Keep "
+                     "it still, clear the paths to it, and measure again.",
+                     node->id, 100 * apart_m)});
+}
+
+}  // namespace
+
+bool is_better_round(const Layout& round, const Layout& other) {
+    if (round.placed_count() != other.placed_count()) {
+        return round.placed_count() > other.placed_count();
+    }
+    if (links_disagree(round) != links_disagree(other)) {
+        return links_disagree(other);
+    }
+    return mean_radius_m(round) < mean_radius_m(other);
+}
+
+void cover_disagreements(Layout& kept, Layout other) {
+    std::vector<Point> from;
+    std::vector<Point> onto;
+    for (const LayoutNode& node : other.nodes) {
+        if (const LayoutNode* same = kept.find(node.id); node.position_m && has_place(same)) {
+            from.push_back(*node.position_m);
+            onto.push_back(*same->position_m);
+        }
+    }
+    // By the nodes that agree if most do, so that one stray node does not shift the rest. Otherwise by all.
+    move_layout(other, best_alignment(from, onto));
+    hold_still(other, kept);
+    for (const LayoutNode& node : other.nodes) {
+        cover(kept, node);
+    }
+}
+
+Layout with_rechecked(const Layout& layout, const Layout& round, const std::vector<std::string>& joiners,
+                      bool first_disagreed) {
+    std::vector<std::string> improved;
+    std::vector<const LayoutNode*> dropped;
+    for (const std::string& id : joiners) {
+        const LayoutNode* first = layout.find(id);
+        const LayoutNode* second = round.find(id);
+        if (!has_place(second)) {
+            continue;
+        }
+        if (!has_place(first) ||
+            (first_disagreed != links_disagree(round) ? first_disagreed
+                                                      : second->position_error_m < first->position_error_m)) {
+            improved.push_back(id);
+            dropped.push_back(first);
+        } else {
+            dropped.push_back(second);
+        }
+    }
+    Layout merged = with_joiners(layout, round, improved);
+    for (const LayoutNode* node : dropped) {
+        if (node != nullptr) {
+            cover(merged, *node);
+        }
+    }
+    return merged;
+}
+
+}  // namespace tutti

@@ -97,7 +97,8 @@ void declare(Arguments& arguments, Flags& flags) {
     arguments.add("--reverberation", simulation.reverberation_s, "Simulated: the time of the room's tail").range(0, 10);
     arguments.add("--speaker-gain", simulation.speaker_gain_db, "Simulated: the speaker's gain in dB").range(-120, 20);
     arguments.flag("--no-notice", flags.no_notice, "Simulated: show no desktop notice while it records");
-    arguments.add("--seed", simulation.seed, "Simulated: draws the clocks, latencies and gains, with the name");
+    arguments.add("--seed", simulation.seed, "Simulated: draws the device, its clocks and gains, with the name");
+    arguments.flag("--ideal", simulation.ideal, "Simulated: a flat, round speaker 15 cm from one microphone");
 }
 
 Point point_flag(const std::string& flag, const std::string& text, double default_z) {
@@ -111,13 +112,13 @@ Point point_flag(const std::string& flag, const std::string& text, double defaul
 SimulationOptions simulation_of(const Flags& flags) {
     SimulationOptions options = flags.simulation;
     options.name = flags.name;
-    options.self_distance_m = flags.self_distance_m.value_or(options.self_distance_m);
     options.rate_hz = flags.card.rate_hz;
     options.buffer_s = flags.card.buffer_s;
     options.no_microphone = flags.card.no_microphone;
     options.walls.size_m = point_flag("--room-size", flags.room_size, options.walls.size_m.z);
     if (!flags.seat.empty()) {
-        options.seat_m = point_flag("--seat", flags.seat, kDeskHeightM);
+        options.seat_m = point_flag("--seat", flags.seat, air::kDeskHeightM);
+        options.seat_is_speaker = split(flags.seat, ',').size() == 3;
     }
     return options;
 }

@@ -5,7 +5,8 @@
 
 namespace tutti::air {
 
-/// What left one speaker, on the true timeline: its ring, seen through its clock and its hidden latency.
+/// What one speaker was given, on the true timeline: its ring, seen through its clock and its hidden latency.
+/// That is the time of the speaker's strongest lobe. Its response is not applied here.
 class Emission {
 public:
     Emission(SpeakerRing ring, int rate_hz);
@@ -13,7 +14,8 @@ public:
     [[nodiscard]] const SpeakerRing& ring() const { return ring_; }
 
     /// Adds `gain` times the card's signal as it was in the air at `first_s`, `first_s + period_s`, and so on.
-    void add_to(std::span<float> out, double first_s, double period_s, double gain);
+    /// False if it was silent.
+    bool add_to(std::span<float> out, double first_s, double period_s, double gain);
 
 private:
     SpeakerRing ring_;

@@ -17,7 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::uint64_t kMagic = 0x31'72'69'61'69'74'75'74;  // "tutiair1"
+constexpr std::uint64_t kMagic = 0x32'72'69'61'69'74'75'74;  // "tutiair2"
 constexpr std::int64_t kFrames = 1 << 20;
 constexpr const char* kExtension = ".ring";
 
@@ -31,6 +31,8 @@ std::shared_ptr<T> map(const Descriptor& file, int protection) {
 }
 
 }  // namespace
+
+static_assert(std::is_trivially_copyable_v<LiveLaptop>, "other processes read it from the file");
 
 struct SpeakerRing::Shared {
     std::uint64_t magic;
@@ -91,7 +93,7 @@ bool SpeakerRing::read(std::int64_t first, std::span<float> out) const {
     const std::int64_t from = std::max<std::int64_t>({first, written - kFrames + kBeingWritten, 0});
     const std::int64_t until = std::min(first + std::ssize(out), written);
     std::int64_t frame = from;
-    // Most speakers are silent, and each microphone reads each of them by seven paths, so silence is passed in blocks.
+    // Most speakers are silent, and every node that listens reads all of them, so silence is passed in blocks.
     static constexpr std::array<float, 256> kSilence{};
     while (frame < until) {
         const std::int64_t count = std::min({until - frame, kFrames - frame % kFrames, std::ssize(kSilence)});

@@ -5,22 +5,24 @@
 #include <span>
 #include <string>
 
+#include "common/air/model/body.h"
 #include "common/air/reflections.h"
 
 namespace tutti::air {
 
-/// What is true of one simulated laptop. Times are the real machine's `CLOCK_MONOTONIC_RAW`, in seconds.
+/// What is true of one laptop or phone in live air. Times are the real machine's `CLOCK_MONOTONIC_RAW`, in seconds.
 struct LiveLaptop {
     Point speaker_m;
-    Point microphone_m;
+    Point microphone_m;  ///< The first, if it has several.
     int rate_hz = 48000;
     double clock_ppm = 0;
-    double first_frame_s = 0;  ///< When frame 0 was at the converters.
-    double output_latency_s = 0;
+    double first_frame_s = 0;     ///< When frame 0 was at the converters.
+    double output_latency_s = 0;  ///< Until the speaker's strongest lobe.
     double input_latency_s = 0;
     double speaker_gain = 1;  ///< Negative for reversed polarity.
     double microphone_gain = 1;
-    int streams = 0;  ///< How many were opened on it before this one.
+    int streams = 0;           ///< How many were opened on it before this one.
+    std::optional<Body> body;  ///< Empty for an ideal device.
 
     [[nodiscard]] double frames_per_s() const { return rate_hz * (1 + clock_ppm * 1e-6); }
     [[nodiscard]] double time_of(double frame) const { return first_frame_s + frame / frames_per_s(); }

@@ -14,7 +14,8 @@ struct Sync {
 };
 
 /// Compares what the speakers of a simulated room really emitted between two true times, in windows of 0.2 s.
-/// Of lags that fit equally well, as for a steady tone, the smallest counts.
+/// A speaker's time is that of its strongest lobe. Of lags that fit equally well, as for a steady tone, the smallest
+/// counts.
 Sync measure_sync(const std::filesystem::path& folder, double from_s, double until_s);
 
 }  // namespace tutti::air

@@ -2,7 +2,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "common/air/microphone.h"
 #include "common/air/sync_meter.h"
 #include "common/cli/machine_paths.h"
 #include "controller/commands/calibrating.h"
@@ -28,6 +27,7 @@ struct DemoCall {
     int nodes = 8;
     int seed = 1;
     bool once = false;
+    bool ideal = false;
     std::optional<fs::path> out;
     std::string file = "tune";
     ConsoleFlags console;
@@ -37,11 +37,18 @@ std::string point_text(Point point) {
     return fmt::format("{},{},{}", point.x, point.y, point.z);
 }
 
-void fill(LocalRoom& room, RelayClient& relay, const Classroom& classroom, int seed) {
+void fill(LocalRoom& room, RelayClient& relay, const Classroom& classroom, const DemoCall& call) {
     room.start_worker();
-    for (const auto& [name, seat_m] : classroom.desks) {
-        room.start_node(name, {"--seat", point_text(seat_m), "--room-size", point_text(classroom.walls.size_m),
-                               "--seed", std::to_string(seed), "--allow-listen"});
+    for (const auto& [name, desk_m] : classroom.desks) {
+        // With no height in its seat, a device stands on the desk or is held above it.
+        LocalRoom::Words flags{"--seat",        fmt::format("{},{}", desk_m.x, desk_m.y),
+                               "--room-size",   point_text(classroom.walls.size_m),
+                               "--seed",        std::to_string(call.seed),
+                               "--allow-listen"};
+        if (call.ideal) {
+            flags.emplace_back("--ideal");
+        }
+        room.start_node(name, flags);
     }
     const auto all_there = [&](const v1::RoomState& state) {
         room.check_running();
@@ -95,16 +102,13 @@ void run(const Context& context, const DemoCall& call) {
     };
     RealLoop loop;
     loop.catch_signals();
-    tell(fmt::format("Starting a relay, a compute worker and {} simulated laptops", call.nodes));
+    tell(fmt::format("Starting a relay, a compute worker and {} simulated devices", call.nodes));
     const Classroom classroom = seat_class(call.nodes, call.seed);
     LocalRoom room(program_folder());
     RelayClient relay(loop, room.access("operator"));
-    fill(room, relay, classroom, call.seed);
+    fill(room, relay, classroom, call);
 
-    v1::Calibrate order;
-    order.mutable_solve()->set_temperature_c(air::kTemperatureC);
-    order.mutable_solve()->set_dimensions(2);
-    const Layout layout = run_calibration(relay, order);
+    const Layout layout = run_calibration(relay, v1::Calibrate());
     const Score score = score_layout(layout, true_layout(room.air()));
     std::map<std::string, double> errors_m;
     for (const NodeScore& node : score.nodes) {
@@ -128,6 +132,7 @@ void run(const Context& context, const DemoCall& call) {
     const air::Sync sync = air::measure_sync(room.air(), from_s, until_s);
     Json result{{"layout", to_json(layout)},
                 {"position_rms_m", to_json(score.position_m.rms)},
+                {"height_rms_m", to_json(score.height_m.rms)},
                 {"sync_max_s", to_json(sync.worst_s)},
                 {"sync_windows", sync.windows},
                 {"sync_misses", sync.misses}};
@@ -157,11 +162,12 @@ void demo(Arguments& arguments, Context& context) {
     const auto call = std::make_shared<DemoCall>();
     Arguments command = arguments.command("demo", "Run a whole simulated room on this machine",
                                           [call, &context] { run(context, *call); });
-    command.add("--nodes", call->nodes, "How many laptops").range(2, 64);
+    command.add("--nodes", call->nodes, "How many laptops and phones").range(2, 64);
     command.add("--seed", call->seed, "Each seed is another room").value_name("S");
     command.add("--file", call->file, "The sound to fly; ten seconds of it").value_name("FILE");
     command.add("--out", call->out, "Write layout.json, layout.svg and listener.wav here").value_name("DIR");
     command.flag("--once", call->once, "Exit after one lap, and serve no console");
+    command.flag("--ideal", call->ideal, "Flat, round, level speakers in an empty room");
     add_console_flags(command, call->console);
 }
 

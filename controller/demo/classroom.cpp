@@ -10,7 +10,7 @@ namespace tutti {
 
 Classroom seat_class(int desks, int seed) {
     constexpr Point kPitchM{1.9, 1.5, 0};
-    constexpr Point kFirstDeskM{1.4, 1.2, 0.75};
+    constexpr Point kFirstDeskM{1.4, 1.2, air::kDeskHeightM};
     constexpr double kCeilingM = 3;
     const int columns = static_cast<int>(std::ceil(std::sqrt(desks)));
     const int rows = (desks + columns - 1) / columns;

@@ -15,7 +15,7 @@ struct Classroom {
 
 Classroom seat_class(int desks, int seed);
 
-/// Where the laptops in a folder of simulated air really are.
+/// Where the speakers in a folder of simulated air really are.
 Layout true_layout(const std::filesystem::path& air);
 
 }  // namespace tutti

@@ -1,33 +1,32 @@
 #include "controller/demo/listener.h"
 
 #include <algorithm>
-#include <array>
 
-#include "common/air/microphone.h"
+#include "common/air/microphone_array.h"
 #include "common/audio/audio_writer.h"
-#include "common/base/parallel.h"
 
 namespace tutti {
 
 void write_listener(const std::filesystem::path& file, const std::filesystem::path& air, const air::Walls& walls,
                     double from_s, double until_s) {
     constexpr int kRateHz = 48000;
+    constexpr std::size_t kBlockFrames = 4096;
     constexpr double kHeadRadiusM = 0.09;
     constexpr float kPeak = 0.7F;
     const Point head_m{walls.size_m.x / 2, walls.size_m.y / 2, 1.2};
-    std::array<std::vector<float>, 2> ears;
-    parallel_for(ears.size(), [&](std::size_t ear) {
-        const Point outward{ear == 0 ? -1.0 : 1.0, 0, 0};
-        ears.at(ear).resize(static_cast<std::size_t>((until_s - from_s) * kRateHz));
-        air::Microphone(air, walls, head_m + kHeadRadiusM * outward, kRateHz, outward)
-            .add_to(ears.at(ear), from_s, 1.0 / kRateHz);
-    });
+    const Point left{-1, 0, 0};
+    const Point right{1, 0, 0};
+    air::MicrophoneArray ears(air, walls,
+                              {{head_m + kHeadRadiusM * left, left}, {head_m + kHeadRadiusM * right, right}}, kRateHz);
+    std::vector<float> stereo(2 * static_cast<std::size_t>((until_s - from_s) * kRateHz));
+    for (std::size_t frame = 0; 2 * frame < stereo.size(); frame += kBlockFrames) {
+        const std::span<float> rest = std::span(stereo).subspan(2 * frame);
+        ears.add_to(rest.first(std::min(rest.size(), 2 * kBlockFrames)), from_s + static_cast<double>(frame) / kRateHz);
+    }
 
-    std::vector<float> stereo;
     float peak = 1e-6F;
-    for (std::size_t frame = 0; frame < ears[0].size(); ++frame) {
-        stereo.insert(stereo.end(), {ears[0][frame], ears[1][frame]});
-        peak = std::max({peak, std::abs(ears[0][frame]), std::abs(ears[1][frame])});
+    for (const float sample : stereo) {
+        peak = std::max(peak, std::abs(sample));
     }
     for (float& sample : stereo) {
         sample *= kPeak / peak;

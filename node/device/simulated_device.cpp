@@ -5,7 +5,7 @@
 
 #include <pthread.h>
 
-#include "common/air/microphone.h"
+#include "common/air/microphone_array.h"
 #include "common/air/reverberation.h"
 #include "common/base/decibel.h"
 #include "common/base/error.h"
@@ -29,6 +29,7 @@ public:
     }
 
     double between(double low, double high) { return std::uniform_real_distribution(low, high)(engine_); }
+    [[nodiscard]] const std::mt19937& engine() const { return engine_; }
 
 private:
     std::mt19937 engine_;
@@ -38,8 +39,8 @@ air::LiveLaptop draw_laptop(const SimulationOptions& options) {
     air::LiveLaptop laptop;
     Dice dice(options, 0);
     const Point size = options.walls.size_m;
-    laptop.speaker_m =
-        options.seat_m.value_or(Point{size.x * dice.between(0.1, 0.9), size.y * dice.between(0.1, 0.9), kDeskHeightM});
+    laptop.speaker_m = options.seat_m.value_or(
+        Point{size.x * dice.between(0.1, 0.9), size.y * dice.between(0.1, 0.9), air::kDeskHeightM});
     if (const Point seat = laptop.speaker_m;
         std::min({seat.x, seat.y, seat.z, size.x - seat.x, size.y - seat.y, size.z - seat.z}) < 0) {
         throw Error(kUsage,
@@ -47,7 +48,14 @@ air::LiveLaptop draw_laptop(const SimulationOptions& options) {
                     size.x, size.y, size.z);
     }
     const double yaw = dice.between(-0.8, 0.8);
-    laptop.microphone_m = laptop.speaker_m + options.self_distance_m * Point{std::sin(yaw), std::cos(yaw), 0};
+    laptop.microphone_m = laptop.speaker_m + air::kIdealSelfDistanceM * Point{std::sin(yaw), std::cos(yaw), 0};
+    laptop.body = simulated_body(options);
+    if (laptop.body) {
+        if (!options.seat_is_speaker) {
+            laptop.speaker_m = air::speaker_over(laptop.speaker_m, *laptop.body, size.z);
+        }
+        laptop.microphone_m = air::nearest_inside(size, laptop.speaker_m + laptop.body->microphones_m().front());
+    }
     laptop.rate_hz = options.rate_hz.value_or(dice.between(0, 3) < 1 ? 44100 : 48000);
     laptop.clock_ppm = dice.between(-80, 80);
     laptop.speaker_gain = amplitude_from_db(options.speaker_gain_db.value_or(dice.between(-5, 5)));
@@ -64,6 +72,59 @@ air::LiveLaptop draw_laptop(const SimulationOptions& options) {
     laptop.first_frame_s = seconds(HostClock::raw_now());
     return laptop;
 }
+
+std::vector<air::Microphone> microphones_of(const air::LiveLaptop& laptop) {
+    return {{laptop.microphone_m}};
+}
+
+/// What one laptop's microphones give its card, for as long as someone takes the sound.
+class Input {
+public:
+    Input(const SimulationOptions& options, const air::LiveLaptop& laptop)
+        : laptop_(laptop),
+          // Noise of the given level, with most of its power below 1 kHz.
+          noise_(std::sqrt(1.5 * (1 - kPole * kPole)) * amplitude_from_db(options.noise_db - air::kFullScaleDb)),
+          array_(options.folder, options.walls, microphones_of(laptop), laptop.frames_per_s()),
+          channels_(microphones_of(laptop).size(),
+                    {{options.reverberation_s, laptop.rate_hz},
+                     {laptop.body ? laptop.body->model().compression : air::Compression(), air::kFullScaleDb,
+                      laptop.rate_hz}}) {}
+
+    /// `buffer` is silent, and has `kBufferFrames` interleaved frames.
+    void fill(std::span<float> buffer, std::int64_t first_frame, Dice& dice) {
+        array_.add_to(buffer, laptop_.time_of(static_cast<double>(first_frame)) - laptop_.input_latency_s);
+        std::array<float, kBufferFrames> samples{};
+        for (std::size_t index = 0; index < channels_.size(); ++index) {
+            Channel& channel = channels_[index];
+            for (std::size_t frame = 0; frame < samples.size(); ++frame) {
+                samples[frame] = buffer[frame * channels_.size() + index];
+            }
+            channel.tail.process(samples);
+            for (float& sample : samples) {
+                channel.rumble = kPole * channel.rumble + static_cast<float>(dice.between(-noise_, noise_));
+                sample += channel.rumble;
+            }
+            channel.compressor.process(samples);
+            for (std::size_t frame = 0; frame < samples.size(); ++frame) {
+                buffer[frame * channels_.size() + index] = static_cast<float>(laptop_.microphone_gain) * samples[frame];
+            }
+        }
+    }
+
+private:
+    static constexpr float kPole = 0.9F;
+
+    struct Channel {
+        air::Reverberation tail;
+        air::Compressor compressor;
+        float rumble = 0;
+    };
+
+    const air::LiveLaptop& laptop_;
+    double noise_;
+    air::MicrophoneArray array_;
+    std::vector<Channel> channels_;
+};
 
 class SimulatedDevice final : public Device {
 public:
@@ -114,31 +175,16 @@ private:
     }
 
     void listen(Recorder& recorder, const std::stop_token& stop) {
-        // Noise of the given level, with most of its power below 1 kHz.
-        constexpr float kPole = 0.9F;
-        const double noise = std::sqrt(1.5 * (1 - kPole * kPole)) * amplitude_from_db(options_.noise_db - 100);
-        float rumble = 0;
         Dice dice(options_, -2);
-        std::optional<air::Microphone> microphone;
-        air::Reverberation tail(0, laptop_.rate_hz);
-        std::array<float, kBufferFrames> buffer{};
+        std::optional<Input> input;
+        std::vector<float> buffer(kBufferFrames * microphones_of(laptop_).size());
         for (std::int64_t frame = frame_now(); !stop.stop_requested(); frame += kBufferFrames) {
             wait_for(frame + kBufferFrames);
-            buffer.fill(0);
+            std::ranges::fill(buffer, 0.0F);
             if (recorder.armed() && !options_.no_microphone) {
-                if (!microphone) {
-                    microphone.emplace(options_.folder, options_.walls, laptop_.microphone_m, laptop_.rate_hz);
-                    tail = {options_.reverberation_s, laptop_.rate_hz};
-                }
-                microphone->add_to(buffer, laptop_.time_of(static_cast<double>(frame)) - laptop_.input_latency_s,
-                                   1 / laptop_.frames_per_s());
-                tail.process(buffer);
-                for (float& sample : buffer) {
-                    rumble = kPole * rumble + static_cast<float>(dice.between(-noise, noise));
-                    sample = static_cast<float>(laptop_.microphone_gain) * (sample + rumble);
-                }
+                (input ? *input : input.emplace(options_, laptop_)).fill(buffer, frame, dice);
             } else {
-                microphone.reset();
+                input.reset();
             }
             recorder.record(buffer, stamp(frame, dice));
         }
@@ -154,6 +200,10 @@ private:
 };
 
 }  // namespace
+
+std::optional<air::Body> simulated_body(const SimulationOptions& options) {
+    return options.ideal ? std::nullopt : std::optional(air::draw_body(Dice(options, -3).engine()));
+}
 
 HostClock simulated_host_clock(const SimulationOptions& options) {
     Dice dice(options, 1);

@@ -4,20 +4,22 @@
 #include <memory>
 #include <optional>
 
+#include "common/air/model/body.h"
 #include "common/air/reflections.h"
 #include "common/time/host_clock.h"
 #include "node/device/device.h"
 
 namespace tutti {
 
-/// One laptop in simulated air. What is left empty is drawn from the seed and the name.
+/// One laptop or phone in simulated air. What is left empty is drawn from the seed and the name.
 struct SimulationOptions {
     std::filesystem::path folder;  ///< Nodes that share it hear each other.
     std::string name;
     int seed = 1;
     air::Walls walls;
     std::optional<Point> seat_m;
-    double self_distance_m = 0.15;
+    bool seat_is_speaker = false;  ///< Otherwise it is a point of the desk, which the device is on or held above.
+    bool ideal = false;            ///< See `air::Devices`.
     double noise_db = 40;
     double reverberation_s = 0;  ///< Of a tail after the six reflections.
     std::optional<double> speaker_gain_db;
@@ -26,7 +28,8 @@ struct SimulationOptions {
     bool no_microphone = false;  ///< It records silence.
 };
 
-inline constexpr double kDeskHeightM = 0.75;
+/// Empty for an ideal device.
+std::optional<air::Body> simulated_body(const SimulationOptions& options);
 
 /// That laptop's own clock, which differs from the machine's and from its card's.
 HostClock simulated_host_clock(const SimulationOptions& options);

@@ -10,7 +10,7 @@
 #include <alsa/pcm_external.h>
 #include <sys/timerfd.h>
 
-#include "common/air/microphone.h"
+#include "common/air/microphone_array.h"
 #include "common/base/files.h"
 #include "common/time/host_clock.h"
 
@@ -118,11 +118,11 @@ public:
 private:
     void listen(std::int64_t frame, std::span<float> samples) {
         if (!microphone_ || frame - looked_at_ > laptop_.rate_hz) {  // for speakers that have come since
-            microphone_.emplace(folder_, air::Walls(), laptop_.microphone_m, laptop_.rate_hz);
+            microphone_.emplace(folder_, air::Walls(), std::vector<air::Microphone>{{laptop_.microphone_m}},
+                                laptop_.frames_per_s());
             looked_at_ = frame;
         }
-        microphone_->add_to(samples, laptop_.time_of(static_cast<double>(frame)) - laptop_.input_latency_s,
-                            1 / laptop_.frames_per_s());
+        microphone_->add_to(samples, laptop_.time_of(static_cast<double>(frame)) - laptop_.input_latency_s);
         std::uniform_real_distribution noise(-0.0012F, 0.0012F);  // 40 dB SPL
         for (float& sample : samples) {
             sample = std::clamp(sample + noise(random_), -1.0F, 1.0F);
@@ -135,7 +135,7 @@ private:
     air::SpeakerRing* ring_ = nullptr;
     std::optional<std::int64_t> first_;  ///< The card's frame at which the stream started.
     std::vector<float> queued_;          ///< Before that.
-    std::optional<air::Microphone> microphone_;
+    std::optional<air::MicrophoneArray> microphone_;
     std::int64_t looked_at_ = 0;
     std::minstd_rand random_{std::random_device()()};
 };

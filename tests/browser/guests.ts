@@ -76,7 +76,7 @@ export class AirRoom {
 
     addNative(desk: string, place: Place): void {
         this.truth.set(desk, place);
-        const simulated = ['--simulate', this.air, '--seat', place.join(), '--seed', `${this.seed}`, '--no-notice'];
+        const simulated = ['--simulate', this.air, '--seat', place.join(), '--seed', `${this.seed}`, '--no-notice', '--ideal'];
         this.run('tutti-node', ...this.dial('node'), '--name', desk, '--state-dir', `${this.folder}/${desk}`, ...simulated);
     }
 

@@ -56,7 +56,7 @@ Cast::Cast(fs::path folder) : folder_(std::move(folder)) {
         const std::string name = fmt::format("n{}", number);
         const int row = number / 3;
         add(name, "node", "tutti-node",
-            {"--name", name, "--state-dir", folder_ / name, "--simulate", air(), "--limit",
+            {"--name", name, "--state-dir", folder_ / name, "--simulate", air(), "--ideal", "--limit",
              std::to_string(kChaosLimitDb), "--record-limit", "3600", "--seat",
              fmt::format("{},{}", 2 + 2 * (number % 3) + 0.3 * std::sin(5 * number),
                          1.5 + 1.8 * row + 0.3 * std::cos(7 * number))});

@@ -74,6 +74,7 @@ TestRoom::TestRoom(int nodes, const Words& relay_flags, const Words& node_flags)
 
 void TestRoom::add_node(int number, const Words& flags) {
     Words words = flags;
+    words.emplace_back("--ideal");
     if (std::find(flags.begin(), flags.end(), "--seat") == flags.end()) {
         const int row = number / 3;
         words.insert(words.end(), {"--seat", fmt::format("{},{}", 1.5 + 2 * (number % 3) + 0.3 * std::sin(5 * number),

@@ -42,6 +42,7 @@ private:
 };
 
 /// A relay, a worker and some simulated nodes called n0, n1 and so on, seated in a loose grid of three columns.
+/// They are ideal devices, on which the tests' tolerances rest. `start_node` gives a realistic one.
 class TestRoom : public LocalRoom {
 public:
     explicit TestRoom(int nodes, const Words& relay_flags = {"--manual"}, const Words& node_flags = {});

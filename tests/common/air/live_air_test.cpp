@@ -1,10 +1,13 @@
+#include <algorithm>
 #include <random>
 
 #include <gtest/gtest.h>
 
-#include "common/air/microphone.h"
+#include "common/air/microphone_array.h"
 #include "common/air/sync_meter.h"
+#include "common/base/decibel.h"
 #include "common/base/files.h"
+#include "tests/common/air/model/spectrum.h"
 
 namespace tutti::air {
 namespace {
@@ -19,18 +22,76 @@ std::vector<float> noise() {
     return SincKernel::between(16000, 48000).read_padded(white, 0, 1.0 / 3, 96000);
 }
 
-TEST(Microphone, HearsAClickAfterLatencyAndFlightAndWeakenedByDistance) {
+TEST(MicrophoneArray, HearsAClickAfterLatencyAndFlightAndWeakenedByDistance) {
     const ScratchFolder folder;
     const double metres_in_10_ms = sound_speed(kTemperatureC) / 100;
     SpeakerRing ring = SpeakerRing::create(folder.path(), "a",
                                            {.speaker_m = {10, 10, 10}, .output_latency_s = 0.02, .speaker_gain = -2});
     ring.write(480, std::vector<float>(100, 1));
     std::vector<float> heard(2400);
-    Microphone(folder.path(), {{20, 20, 20}}, {10 + metres_in_10_ms, 10, 10}, 48000).add_to(heard, 0, 1.0 / 48000);
+    MicrophoneArray(folder.path(), {{20, 20, 20}}, {{{10 + metres_in_10_ms, 10, 10}}}, 48000).add_to(heard, 0);
     const double level = -2 * 0.1 / metres_in_10_ms;
     EXPECT_NEAR(heard[1920 + 50], level, 1e-4);
     EXPECT_NEAR(heard[1919] + heard[1920], level, 1e-4);  // the step's middle lies between these two
     EXPECT_EQ(heard[1800], 0);
+}
+
+/// What a microphone 1 m from a speaker hears of a click at 10 ms, in a free field.
+std::vector<float> click_heard(const Body& body, Point direction) {
+    const ScratchFolder folder;
+    const Point speaker_m{2, 2, 1.5};
+    SpeakerRing::create(folder.path(), "a", {.speaker_m = speaker_m, .output_latency_s = 0.005, .body = body})
+        .write(240, std::vector<float>{1});
+    std::vector<float> heard(1200);
+    MicrophoneArray(folder.path(), {.reflected = 0}, {{speaker_m + direction}}, 48000).add_to(heard, 0);
+    return heard;
+}
+
+// The sync meter takes a speaker's latency as its time, so this is what makes it judge the strongest lobe.
+TEST(MicrophoneArray, HearsTheStrongestLobeAfterLatencyAndFlight) {
+    for (std::size_t model = 0; model < catalogue().size(); ++model) {
+        const std::vector<float> heard = click_heard({.model_index = model, .bare = true}, {1, 0, 0});
+        std::vector<std::complex<double>> analytic(101);  // every 10 µs within 0.5 ms of the arrival
+        for (int hz = 1500; hz < 12000; hz += 100) {
+            const std::complex<double> gain = gain_at(heard, -48000 * (0.01 + 1 / 343.2), hz, 48000);
+            for (int step = -50; step <= 50; ++step) {
+                analytic[step + 50] += gain * std::polar(1.0, 2 * M_PI * hz * step * 10e-6);
+            }
+        }
+        const auto strongest = std::ranges::max_element(analytic, {}, [](auto value) { return std::abs(value); });
+        EXPECT_NEAR(strongest - analytic.begin(), 50, 1) << catalogue()[model].name;
+    }
+}
+
+TEST(MicrophoneArray, HearsLessTrebleBehindASpeaker) {
+    const Body alder{.bare = true};  // its speaker fires up, and beams like a piston of 18 mm
+    const auto behind_db = [above = click_heard(alder, {0, 0, 1}), below = click_heard(alder, {0, 0, -1})](double hz) {
+        return db_from_amplitude(std::abs(gain_at(below, 0, hz, 48000) / gain_at(above, 0, hz, 48000)));
+    };
+    EXPECT_NEAR(behind_db(500), -0.1, 0.2);
+    EXPECT_NEAR(behind_db(9100), -10, 0.2);  // ka is 3
+}
+
+TEST(MicrophoneArray, HearsTheSameInBlocksAsAtOnceAlsoAfterSilenceOrAGap) {
+    const ScratchFolder folder;
+    SpeakerRing ring = SpeakerRing::create(folder.path(), "a", {.speaker_m = {2, 2, 0.8}, .body = Body{}});
+    const std::vector<float> sound = noise();
+    ring.write(1000, std::span(sound).first(2000));
+    ring.write(9000, std::span(sound).first(5000));
+    const std::vector<Microphone> microphones{{{2.1, 2, 0.8}}, {{5, 4, 1}}};
+    constexpr double kFramesPerS = 44103;
+    std::vector<float> whole(2 * 15000);
+    MicrophoneArray(folder.path(), {}, microphones, kFramesPerS).add_to(whole, 0);
+    EXPECT_GT(*std::ranges::max_element(whole), 0.05);
+
+    MicrophoneArray array(folder.path(), {}, microphones, kFramesPerS);
+    for (std::size_t frame = 0; frame < 15000; frame += frame == 9000 ? 1000 : 500) {
+        std::vector<float> block(2 * 500);
+        array.add_to(block, static_cast<double>(frame) / kFramesPerS);
+        for (std::size_t index = 0; index < block.size(); ++index) {
+            ASSERT_NEAR(block[index], whole[2 * frame + index], 1e-5) << frame;
+        }
+    }
 }
 
 TEST(SpeakerRing, SkippedAndUnwrittenFramesAreSilent) {

@@ -159,6 +159,15 @@ std::optional<int> served_microphones() {
     return served ? std::optional(served->microphones) : std::nullopt;
 }
 
+DeviceModel simulated_model(const SimulationOptions& options) {
+    const std::optional<air::Body> body = simulated_body(options);
+    if (!body) {
+        return {};
+    }
+    const bool phone = body->model().kind == DeviceKind::kPhone;
+    return {phone ? v1::NodeIdentity::PHONE : v1::NodeIdentity::LAPTOP, body->model().name};
+}
+
 /// The card, the desktop and the mixer: this machine's, or as much of them as a simulated laptop has.
 class Laptop {
 public:
@@ -171,6 +180,7 @@ public:
     OpenDevice card() {
         return [this] {
             if (flags_.simulated()) {
+                model_ = simulated_model(simulation_of(flags_));
                 return open_simulated_device(simulation_of(flags_));
             }
             std::unique_ptr<Device> device = open_portaudio_device(flags_.card, served_microphones);

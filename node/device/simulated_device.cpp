@@ -74,7 +74,11 @@ air::LiveLaptop draw_laptop(const SimulationOptions& options) {
 }
 
 std::vector<air::Microphone> microphones_of(const air::LiveLaptop& laptop) {
-    return {{laptop.microphone_m}};
+    std::vector<air::Microphone> microphones;
+    for (const Point place_m : air::microphones_from(laptop.microphone_m, laptop.body)) {
+        microphones.push_back({place_m});
+    }
+    return microphones;
 }
 
 /// What one laptop's microphones give its card, for as long as someone takes the sound.
@@ -136,6 +140,7 @@ public:
 
     [[nodiscard]] std::string name() const override { return "simulated"; }
     [[nodiscard]] int rate_hz() const override { return laptop_.rate_hz; }
+    [[nodiscard]] int microphones() const override { return static_cast<int>(microphones_of(laptop_).size()); }
 
     void start(Player& player, Recorder& recorder) override {
         speaker_ = std::jthread([this, &player](const std::stop_token& stop) { speak(player, stop); });
@@ -177,7 +182,7 @@ private:
     void listen(Recorder& recorder, const std::stop_token& stop) {
         Dice dice(options_, -2);
         std::optional<Input> input;
-        std::vector<float> buffer(kBufferFrames * microphones_of(laptop_).size());
+        std::vector<float> buffer(kBufferFrames * microphones());
         for (std::int64_t frame = frame_now(); !stop.stop_requested(); frame += kBufferFrames) {
             wait_for(frame + kBufferFrames);
             std::ranges::fill(buffer, 0.0F);

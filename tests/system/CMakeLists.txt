@@ -1,5 +1,5 @@
 tutti_test(system_test
-    SOURCES demo_test.cpp play_test.cpp refusals_test.cpp round_test.cpp
+    SOURCES demo_test.cpp play_test.cpp refusals_test.cpp round_test.cpp simulated_device_test.cpp
     LINKS tutti_test_room tutti_demo tutti_score)
 # These two judge microseconds, so fewer tests run beside them.
 tutti_test(lab_system_test SOURCES lab_test.cpp LINKS tutti_test_room tutti_lab_files PROPERTIES PROCESSORS 2)

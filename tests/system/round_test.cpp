@@ -17,7 +17,8 @@ using testing::HasSubstr;
 using testing::StartsWith;
 
 double rms_error_m(const Layout& layout, const TestRoom& room) {
-    return score_layout(layout, true_layout(room.air())).position_m.rms.value();
+    const Score score = score_layout(layout, true_layout(room.air()));
+    return std::hypot(score.position_m.rms.value(), score.height_m.rms.value());
 }
 
 std::string warnings_about(const Layout& layout, const std::string& id) {

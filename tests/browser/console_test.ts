@@ -196,6 +196,22 @@ describe('The demo room', () => {
         await page.getByText('Placed 6 laptops').waitFor({ timeout: 90_000 });
     });
 
+    test('gives a round a temperature only when one was typed for it', async () => {
+        const field = page.getByLabel('Air, °C');
+        const calibratesWith = async (source: string) => {
+            await buttonOf(page, 'Calibrate').click();
+            await eventually(async () => {
+                const layout = await tutti<{ temperature_source: string }>(await demo.greeting, 'layout', 'show');
+                assert.equal(layout.temperature_source, source);
+                assert.equal(await buttonOf(page, 'Calibrate').getAttribute('aria-busy'), null);
+            }, 90_000);
+        };
+        await field.fill('20.2');
+        await calibratesWith('given');
+        await calibratesWith('remembered');
+        assert.equal(await field.inputValue(), '20.2');
+    });
+
     test('turns and mirrors the map', async () => {
         const before = await nodes();
         await page.getByText('Which way is the front?').waitFor();

@@ -6,11 +6,11 @@ import { calibrate, type LayoutSummary, orientByEar } from '../room/calibrating'
 
 function calibration(app: App): HTMLElement {
     const { room } = app;
-    const temperature = h('input', { type: 'number', min: '-20', max: '50', step: '0.5', placeholder: 'Optional' });
+    const temperature = h('input', { type: 'number', min: '-20', max: '50', step: 'any', placeholder: 'Optional' });
     // A temperature that the field only shows is not sent, since that would pass it off as measured today.
     let touched = false;
     const run = async () => {
-        if (!temperature.reportValidity()) return;
+        if (touched && !temperature.reportValidity()) return;
         await calibrate(app, touched && temperature.value !== '' ? { temperature_c: temperature.valueAsNumber } : {});
         touched = false;
     };

@@ -5,6 +5,7 @@
 #include <complex>
 #include <limits>
 #include <numbers>
+#include <numeric>
 
 #include "common/base/decibel.h"
 #include "common/base/statistics.h"
@@ -48,11 +49,8 @@ std::vector<Gain> spectrum(const Speaker& speaker, double from_hz, double until_
 /// The inverse Fourier transform at one time. Its magnitude is the envelope.
 Gain analytic_signal(const std::vector<Gain>& gains, double time_s) {
     const Gain step = std::polar(1.0, kTurn * kStepHz * time_s);
-    Gain sum = 0;
-    for (auto gain = gains.rbegin(); gain != gains.rend(); ++gain) {
-        sum = sum * step + *gain;
-    }
-    return sum;
+    return std::accumulate(gains.rbegin(), gains.rend(), Gain(),
+                           [step](Gain sum, Gain gain) { return sum * step + gain; });
 }
 
 double strongest_lobe_s(const Speaker& speaker) {

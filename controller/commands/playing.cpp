@@ -64,7 +64,11 @@ std::vector<std::uint32_t> perform(RelayClient& relay, Programme programme,
 }
 
 void chime_node(RelayClient& relay, const std::string& id) {
-    const v1::RoomState room = relay.room();
+    const auto has_the_time = [&id](const v1::RoomState& state) {  // a node is silent until it has
+        return std::ranges::none_of(state.nodes(),
+                                    [&id](const auto& node) { return node.id() == id && node.state() == "syncing"; });
+    };
+    const v1::RoomState room = relay.wait_for_room(has_the_time, 2s);
     if (std::none_of(room.nodes().begin(), room.nodes().end(),
                      [&id](const auto& node) { return node.id() == id && node.online(); })) {
         throw Error("no_node", "No node called {} is online. `tutti nodes` shows those that are.", id);

@@ -21,8 +21,11 @@ fs::path home_for_air() {
 
 }  // namespace
 
-LocalRoom::LocalRoom(fs::path programs, const Words& relay_flags)
-    : programs_(std::move(programs)), folder_("tutti-room"), air_("tutti-air", home_for_air()) {
+LocalRoom::LocalRoom(fs::path programs, const Words& relay_flags, std::string address)
+    : programs_(std::move(programs)),
+      folder_("tutti-room"),
+      air_("tutti-air", home_for_air()),
+      address_(std::move(address)) {
     start_relay(relay_flags);
 }
 

@@ -15,7 +15,8 @@ public:
     using Words = std::vector<std::string>;
 
     /// Returns once the relay listens. `programs` is the folder of Tutti's programs.
-    explicit LocalRoom(std::filesystem::path programs, const Words& relay_flags = {});
+    explicit LocalRoom(std::filesystem::path programs, const Words& relay_flags = {},
+                       std::string address = "127.0.0.1:0");
     LocalRoom(const LocalRoom&) = delete;
     LocalRoom& operator=(const LocalRoom&) = delete;
     ~LocalRoom();
@@ -40,7 +41,7 @@ private:
     std::filesystem::path programs_;
     ScratchFolder folder_;
     ScratchFolder air_;
-    std::string address_ = "127.0.0.1:0";
+    std::string address_;
     std::map<std::string, ChildProcess> processes_;
 };
 

@@ -62,7 +62,8 @@ struct Server {
         return call.result();
     }
 
-    Call call{{"itm", "serve", "--udp", "0", "--tcp", "0", "--json"}};
+    ReservedPort port;
+    Call call{{"itm", "serve", "--udp", "0", "--tcp", port.address(), "--json"}};
     int udp = 0;
     int tcp = 0;
 };
@@ -170,8 +171,11 @@ TEST_F(Itm, ListensToANodeThatAllowsItWhichIsLoggedAndMarked) {
 
     Call listening = room.call({"listen", "N0", "--out", path("n0.wav")});
     room.wait_for_log("n0", "is listening");
-    const Json nodes = room.call({"nodes"}).result()["nodes"];
-    EXPECT_EQ(nodes[0]["listeners"], 1);
+    Json nodes;
+    EXPECT_TRUE(eventually([&] {
+        nodes = room.call({"nodes"}).result()["nodes"];
+        return nodes[0]["listeners"] == 1;
+    })) << nodes;
     EXPECT_EQ(nodes[1]["allows_listening"], false);
     EXPECT_TRUE(eventually([&] { return std::filesystem::file_size(path("n0.wav.itm")) > 10'000; }));
     listening.process().signal(SIGINT);

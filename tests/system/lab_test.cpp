@@ -93,8 +93,15 @@ TEST(LabRoom, GivesTwoSilentNodesAChannelEach) {
     const std::filesystem::path file = room.folder() / "turns.wav";
     write_signals(file, turns, kRateHz);
     Call call = room.call({"play", file, "--speakers", "n0,n2", "--points", "n1,n3"});
-    ASSERT_TRUE(eventually([&] { return call.errors().find("Playing") != std::string::npos; }, 60s)) << call.errors();
-    const double from_s = air_now_s();
+    double from_s = air_now_s();  // the last time at which it had not begun, however late this test sees that it has
+    const auto plays = [&] {
+        const double now_s = air_now_s();
+        const bool begun = call.errors().find("Playing") != std::string::npos;
+        from_s = begun ? from_s : now_s;
+        return begun;
+    };
+    ASSERT_TRUE(eventually(plays, 60s)) << call.errors();
+    const double until_s = air_now_s() + 4;
     const Json heard = call.result()["heard"];
 
     // What the speakers really emitted of the file, carried through the true air.
@@ -107,7 +114,7 @@ TEST(LabRoom, GivesTwoSilentNodesAChannelEach) {
             std::ranges::transform(response, plant.at(point, emitted.size()).begin(),
                                    [&](float sample) { return sample * microphone.microphone_gain; });
         }
-        emitted.push_back(room.emitted(speaker, from_s, from_s + 4).samples);
+        emitted.push_back(room.emitted(speaker, from_s, until_s).samples);
     }
     const Signals points = convolve(plant, emitted);
     const std::vector<float> backwards(turns[0].rend() - kRateHz / 2, turns[0].rend());

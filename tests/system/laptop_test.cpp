@@ -81,7 +81,7 @@ TEST(Laptop, WaitsItsTurnAndStaysPausedAcrossARestart) {
     TestRoom room(1);
     const std::string state = room.folder() / "n0";
     EXPECT_EQ(Call({"pause", "--state-dir", state}, "tutti-node").status(), 0);
-    EXPECT_TRUE(eventually([&] { return room.state_of("n0") == "paused"; }));
+    EXPECT_TRUE(room.comes_to_state("n0", "paused"));
     room.process("n0").signal(SIGTERM);
     EXPECT_EQ(room.process("n0").wait(30s), 0);
 

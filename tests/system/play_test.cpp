@@ -32,13 +32,11 @@ protected:
 
     /// Waits until that node plays a tone at that amplitude.
     bool comes_to(const std::string& node, double amplitude, double hz = kHz) {
-        return eventually(
-            [&] {
-                const double now_s = air_now_s();
-                return std::abs(room.emitted(node, now_s - 0.1, now_s).tone(hz, now_s - 0.1, now_s).amplitude -
-                                amplitude) < 0.002;
-            },
-            10s);
+        return eventually([&] {
+            const double now_s = air_now_s();
+            return std::abs(room.emitted(node, now_s - 0.1, now_s).tone(hz, now_s - 0.1, now_s).amplitude - amplitude) <
+                   0.002;
+        });
     }
 
     TestRoom room{2};
@@ -70,7 +68,7 @@ TEST(Play, EverySpeakerEmitsTheSameSampleAtTheSameInstantAtItsDbapLevel) {
 
 TEST_F(Pair, AFileKeepsItsPitchAndLengthAndBeginsWhenItIsTold) {
     const std::string tone = room.tone_file(441, 1.5, 22050);
-    room.call({"layout", "identify", "n1"}).result();  // by when the nodes have found the time
+    room.call({"layout", "identify", "n1"}).result();
     const double asked_s = air_now_s();
     room.call({"play", tone, "--at", "n0", "--blur", "0", "--start", "2"}).result();
     const Tape tape = since_start("n0");

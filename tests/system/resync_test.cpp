@@ -1,4 +1,3 @@
-#include <csignal>
 #include <random>
 
 #include <gmock/gmock.h>
@@ -57,10 +56,6 @@ protected:
         return true;
     }
 
-    bool comes_to(const std::string& node, const std::string& state) {
-        return eventually([&] { return room.state_of(node) == state; });
-    }
-
     void expect_in_step() {
         const double from_s = air_now_s() + 1;
         eventually([from_s] { return air_now_s() > from_s + 1.4; });
@@ -86,10 +81,10 @@ TEST_F(Resync, ARestartedNodeIsBackInStepWhileTheOthersPlayOn) {
     play_noise();
     const double from_s = air_now_s();
     room.add_node(4);
-    ASSERT_TRUE(comes_to("n4", "renewing")) << room.log("relay");
+    ASSERT_TRUE(room.comes_to_state("n4", "renewing")) << room.log("relay");
     const double renewing_s = air_now_s();
     EXPECT_EQ(room.emitted("n4", renewing_s, renewing_s + 0.5).peak(renewing_s, renewing_s + 0.5), 0);
-    ASSERT_TRUE(comes_to("n4", "ready")) << room.log("relay");
+    ASSERT_TRUE(room.comes_to_state("n4", "ready")) << room.log("relay");
     for (const char* other : {"n0", "n1", "n2", "n3", "n5"}) {
         EXPECT_TRUE(sounds(other, from_s, air_now_s())) << other;
     }
@@ -108,7 +103,7 @@ TEST_F(Resync, ARestartedNodeIsBackInStepWhileTheOthersPlayOn) {
 TEST_F(Resync, OneThatHasMovedIsPlacedAgainBeforeItPlays) {
     play_noise();
     room.add_node(4, {"--seat", "4.1,3.7"});
-    ASSERT_TRUE(comes_to("n4", "renewing")) << room.log("relay");
+    ASSERT_TRUE(room.comes_to_state("n4", "renewing")) << room.log("relay");
     ASSERT_TRUE(eventually([&] { return room.state_of("n4") != "renewing"; })) << room.log("relay");
     EXPECT_EQ(room.state_of("n4"), "ready");
     EXPECT_THAT(room.log("relay"), HasSubstr("n4 has moved"));
@@ -117,15 +112,16 @@ TEST_F(Resync, OneThatHasMovedIsPlacedAgainBeforeItPlays) {
 }
 
 TEST_F(Resync, AClassThatRestartsKeepsItsMapAndALatecomerItsPlace) {
-    room.process("n5").signal(SIGKILL);
+    room.kill("n5");
     room.start_relay();
     for (int number = 0; number < kNodes - 1; ++number) {
         room.add_node(number);
     }
-    ASSERT_TRUE(comes_to("n0", "ready")) << room.log("relay");
-    EXPECT_EQ(room.state_of("n4"), "ready");
+    for (const char* node : {"n0", "n1", "n2", "n3", "n4"}) {
+        ASSERT_TRUE(room.comes_to_state(node, "ready")) << room.log("relay");
+    }
     room.add_node(5);
-    ASSERT_TRUE(comes_to("n5", "ready")) << room.log("relay");
+    ASSERT_TRUE(room.comes_to_state("n5", "ready")) << room.log("relay");
 
     const Layout after = layout();
     EXPECT_EQ(after.positions_m(), before.positions_m());
@@ -137,20 +133,20 @@ TEST_F(Resync, AClassThatRestartsKeepsItsMapAndALatecomerItsPlace) {
 
 TEST_F(Resync, OneWithNoMicrophoneIsPlacedWhenItJoins) {
     room.add_node(6, {"--no-microphone", "--seat", "4.4,2.4"});
-    ASSERT_TRUE(comes_to("n6", "ready")) << room.log("relay");
+    ASSERT_TRUE(room.comes_to_state("n6", "ready")) << room.log("relay");
     EXPECT_LT(score_layout(layout(), true_layout(room.air())).position_m.max.value(), 0.1);
     EXPECT_EQ(layout().find("n6")->microphone_m, std::nullopt);
 }
 
 TEST_F(Resync, ANodeThatCannotBeMeasuredPlaysUnverified) {
-    room.process("compute").signal(SIGKILL);
+    room.kill("compute");
     room.add_node(4, {"--speaker-gain", "-120"});
-    EXPECT_TRUE(comes_to("n4", "unverified"));
+    EXPECT_TRUE(room.comes_to_state("n4", "unverified"));
     EXPECT_THAT(room.log("n4"), Not(HasSubstr("Recording 1.")));
 
     room.start_worker();
-    EXPECT_TRUE(comes_to("n4", "renewing"));
-    EXPECT_TRUE(comes_to("n4", "unverified"));
+    EXPECT_TRUE(room.comes_to_state("n4", "renewing"));
+    EXPECT_TRUE(room.comes_to_state("n4", "unverified"));
     EXPECT_THAT(room.log("relay"), HasSubstr("Too few of its neighbours heard n4"));
     EXPECT_EQ(layout().find("n4")->latency->output_s, before.find("n4")->latency->output_s);
 }
@@ -161,12 +157,12 @@ TEST_F(Resync, APeriodicCheckMendsAWrongLatencyAndLeavesARightOne) {
     write_file(room.folder() / "relay" / "layouts" / "000099.json", to_json(wrong).dump());
     room.start_relay({"--resync", "6"});
     room.wait_for(kNodes);
-    ASSERT_TRUE(comes_to("n0", "ready"));
+    ASSERT_TRUE(room.comes_to_state("n0", "ready"));
     play_noise();
     const double from_s = air_now_s();
     room.wait_for_log("relay", "The latency of n1 has changed by -");
     EXPECT_TRUE(sounds("n0", from_s, air_now_s()));
-    EXPECT_THAT(room.log("relay"), HasSubstr("n0 is in step"));
+    room.wait_for_log("relay", "n0 is in step");
     ASSERT_TRUE(
         eventually([&] { return layout().find("n1")->latency->output_s != wrong.find("n1")->latency->output_s; }));
     const Layout after = layout();

@@ -56,7 +56,7 @@ TEST(Round, FindsPlacesClocksLatenciesAndGainsAndKeepsThemAcrossARestart) {
     room.process("relay").signal(SIGKILL);
     room.start_relay();
     EXPECT_EQ(room.call({"layout", "show"}).result(), result);
-    EXPECT_TRUE(eventually([&] { return room.state_of("n7") == "ready"; }));
+    EXPECT_TRUE(room.comes_to_state("n7", "ready"));
 }
 
 TEST(Round, GoesOnWithoutANodeThatDiesAndOneThatHangs) {
@@ -89,8 +89,7 @@ TEST(Round, AFailedOneLeavesTheLayoutAsItWas) {
     interrupted.process().signal(SIGINT);
     room.wait_for_log("relay", "called off");
 
-    room.process("compute").signal(SIGKILL);
-    room.process("compute").wait(5s);
+    room.kill("compute");
     EXPECT_THAT(room.calibrate().failure(), AllOf(StartsWith("no_worker"), HasSubstr("tutti-compute")));
     EXPECT_EQ(room.call({"layout", "show"}).result(), good);
 }
@@ -140,7 +139,6 @@ TEST(Round, NeedsTwoNodesAndGivesTheirDistance) {
 
 TEST(Round, AJobWhoseWorkerDiesGoesToAnother) {
     TestRoom room(3);
-    room.wait_for_log("compute", "Working");
     room.start_worker("second");
     room.wait_for_log("second", "Working");
     room.process("compute").signal(SIGSTOP);  // it is first in line, and will sit on the job
@@ -148,7 +146,7 @@ TEST(Round, AJobWhoseWorkerDiesGoesToAnother) {
     ASSERT_TRUE(eventually([&] { return round.errors().find("Solving") != std::string::npos; }));
     room.process("compute").signal(SIGKILL);
     EXPECT_EQ(to_layout(round.result()).placed_count(), 3);
-    EXPECT_THAT(room.log("second"), HasSubstr("Solved"));
+    room.wait_for_log("second", "Solved");
 }
 
 TEST(Round, ANodeThatJoinsLaterIsPlacedWhileTheOthersHoldStill) {
@@ -157,7 +155,7 @@ TEST(Round, ANodeThatJoinsLaterIsPlacedWhileTheOthersHoldStill) {
     const Layout before =
         to_layout(room.call({"layout", "orient", "--back-left", "n0", "--back-right", "n2"}).result());
     room.add_node(7);
-    ASSERT_TRUE(eventually([&] { return room.state_of("n7") == "ready"; })) << room.log("relay");
+    ASSERT_TRUE(room.comes_to_state("n7", "ready")) << room.log("relay");
     const Layout after = to_layout(room.call({"layout", "show"}).result());
     EXPECT_LT(score_layout(after, true_layout(room.air())).position_m.max.value(), 0.03);
     for (const LayoutNode& node : before.nodes) {
@@ -180,7 +178,7 @@ TEST(Round, AFaintNodeIsTriedLouderAndNoneGoesPastItsLimit) {
     EXPECT_THAT(round.errors(), HasSubstr("n4 again"));
     EXPECT_EQ(layout.placed_count(), 5);
     EXPECT_GT(layout.find("n4")->pulse_level_db, -24);
-    EXPECT_EQ(room.state_of("n4"), "too_quiet");
+    EXPECT_TRUE(room.comes_to_state("n4", "too_quiet"));
     EXPECT_NEAR(db_from_amplitude(room.emitted("n0", from_s, air_now_s()).peak(from_s, air_now_s())), -27, 1);
 }
 

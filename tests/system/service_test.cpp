@@ -107,9 +107,9 @@ TEST(Service, MetricsAndHealthFollowTheRoom) {
                                HasSubstr("\ntutti_node_online{node=\"say \\\"hi\\\"\"} 1\n")));
     EXPECT_THAT(http_get(room, "/relay.key"), StartsWith("HTTP/1.1 404"));
 
-    room.process("compute").signal(SIGKILL);
-    EXPECT_TRUE(eventually([&] { return http_get(room, "/health").starts_with("HTTP/1.1 503"); }));
-    EXPECT_THAT(http_get(room, "/health"), HasSubstr("no_worker"));
+    room.kill("compute");
+    EXPECT_TRUE(eventually([&] { return http_get(room, "/health").find("no_worker") != std::string::npos; }));
+    EXPECT_THAT(http_get(room, "/health"), StartsWith("HTTP/1.1 503"));
 }
 
 TEST(Service, WhatWasConfirmedSurvivesKill9AtAnyMoment) {

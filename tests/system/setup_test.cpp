@@ -2,8 +2,6 @@
 #include <list>
 
 #include <gmock/gmock.h>
-#include <netinet/in.h>
-#include <sys/socket.h>
 
 #include "common/base/text.h"
 #include "common/cli/machine_paths.h"
@@ -31,15 +29,6 @@ stop) rm "$unit.active" ;;
 esac
 echo "$1 $scope $2" >>"$TUTTI_ROOT/orders"
 )";
-
-std::string free_address() {
-    const Descriptor socket(::socket(AF_INET, SOCK_STREAM, 0));
-    sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-    socklen_t size = sizeof address;
-    EXPECT_EQ(::bind(socket.get(), reinterpret_cast<sockaddr*>(&address), size), 0);
-    ::getsockname(socket.get(), reinterpret_cast<sockaddr*>(&address), &size);
-    return fmt::format("127.0.0.1:{}", ntohs(address.sin_port));
-}
 
 class Setups : public testing::Test {
 protected:
@@ -79,8 +68,8 @@ protected:
         return Call(words);
     }
 
-    static std::string make_room(const std::string& name) {
-        return tutti({"setup", "room", name, "--listen", free_address()}).result().at("join_code");
+    std::string make_room(const std::string& name) {
+        return tutti({"setup", "room", name, "--listen", ports.emplace_back().address()}).result().at("join_code");
     }
 
     void start_relay(const std::string& name) {
@@ -92,6 +81,7 @@ protected:
 
     ScratchFolder folder;
     Environment environment;
+    std::list<ReservedPort> ports;
     std::list<Call> relays;
 };
 

@@ -1,13 +1,23 @@
 #include "tests/system/test_room.h"
 
+#include <csignal>
 #include <thread>
 
 #include "common/air/emission.h"
 #include "common/audio/audio_writer.h"
 #include "common/layout/layout_file.h"
 #include "common/time/host_clock.h"
+#include "controller/client/relay_client.h"
 
 namespace tutti {
+namespace {
+
+bool room_comes_to(const RelayFlags& access, const std::function<bool(const v1::RoomState&)>& holds) {
+    RealLoop loop;
+    return holds(RelayClient(loop, access).wait_for_room(holds, 60s));
+}
+
+}  // namespace
 
 double air_now_s() {
     return seconds(HostClock::raw_now());
@@ -64,12 +74,15 @@ std::string Call::failure() {
 }
 
 TestRoom::TestRoom(int nodes, const Words& relay_flags, const Words& node_flags)
-    : LocalRoom(TUTTI_PROGRAMS, relay_flags) {
+    : LocalRoom(TUTTI_PROGRAMS, relay_flags, address()) {
     start_worker();
     for (int number = 0; number < nodes; ++number) {
         add_node(number, node_flags);
     }
     wait_for(nodes);
+    if (!room_comes_to(access("operator"), [](const v1::RoomState& room) { return room.workers() > 0; })) {
+        throw Error("test", "The worker never joined: {}", log("compute"));
+    }
 }
 
 void TestRoom::add_node(int number, const Words& flags) {
@@ -85,6 +98,17 @@ void TestRoom::add_node(int number, const Words& flags) {
 
 void TestRoom::wait_for(int nodes) {
     call({"nodes", "--wait", std::to_string(nodes)}).result();
+    const auto all_in_time = [](const v1::RoomState& room) {
+        return std::ranges::none_of(room.nodes(), [](const auto& node) { return node.state() == "syncing"; });
+    };
+    if (!room_comes_to(access("operator"), all_in_time)) {
+        throw Error("test", "A node never found room time: {}", log("relay"));
+    }
+}
+
+void TestRoom::kill(const std::string& name) {
+    process(name).signal(SIGKILL);
+    process(name).wait(30s);
 }
 
 Call TestRoom::call(Words words, const std::filesystem::path& input) {
@@ -106,6 +130,13 @@ std::string TestRoom::state_of(const std::string& node) {
         }
     }
     return "unknown";
+}
+
+bool TestRoom::comes_to_state(const std::string& node, const std::string& state) {
+    return room_comes_to(access("operator"), [&](const v1::RoomState& room) {
+        return std::ranges::any_of(room.nodes(),
+                                   [&](const auto& row) { return row.id() == node && row.state() == state; });
+    });
 }
 
 void TestRoom::wait_for_log(const std::string& process, const std::string& text) {

@@ -7,6 +7,7 @@
 #include "common/layout/layout_json.h"
 #include "controller/demo/local_room.h"
 #include "tests/support/tone_meter.h"
+#include "tests/system/reserved_port.h"
 
 namespace tutti {
 
@@ -43,18 +44,25 @@ private:
 
 /// A relay, a worker and some simulated nodes called n0, n1 and so on, seated in a loose grid of three columns.
 /// They are ideal devices, on which the tests' tolerances rest. `start_node` gives a realistic one.
-class TestRoom : public LocalRoom {
+/// The relay's port stays reserved while the relay is down.
+class TestRoom : private ReservedPort, public LocalRoom {
 public:
+    /// Returns once the worker and the nodes are ready for a round.
     explicit TestRoom(int nodes, const Words& relay_flags = {"--manual"}, const Words& node_flags = {});
 
     void add_node(int number, const Words& flags = {});
+    /// Until so many nodes are online, and all of them have found room time.
     void wait_for(int nodes);
+    /// Returns once the process has ended.
+    void kill(const std::string& name);
 
     /// `tutti` as this room's operator, with `--json`.
     Call call(Words words, const std::filesystem::path& input = "/dev/null");
     /// A quicker round than the default.
     Call calibrate(Words flags = {});
     std::string state_of(const std::string& node);
+    /// False if the node never came to that state. It looks often enough for a state that soon passes.
+    bool comes_to_state(const std::string& node, const std::string& state);
     void wait_for_log(const std::string& process, const std::string& text);
 
     /// What left a node's speaker between two true times, as its card played it.

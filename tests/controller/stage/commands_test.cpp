@@ -86,13 +86,13 @@ TEST(Watch, PrintsOneJsonLineForEachEventAndOutlastsTheRelay) {
     };
     ASSERT_TRUE(prints(R"("connected":true)"));
     room.call({"rename", "n0", "Zoë"}).result();
+    ASSERT_TRUE(eventually([&] { return watch.output().find(R"("label":"Zo\u00eb")") != std::string::npos; }));
     room.start_relay({"--manual"});
     EXPECT_TRUE(prints("relay_lost"));
     EXPECT_TRUE(prints(R"("connected":true)", 2));
     watch.process().signal(SIGINT);
     EXPECT_EQ(watch.status(), 0);
     const std::string output = watch.output();
-    EXPECT_THAT(output, HasSubstr(R"("label":"Zo\u00eb")"));
     for (const std::string_view line : split(trimmed(output), '\n')) {
         const Json event = Json::parse(line);
         EXPECT_TRUE(event.at("event").is_string() && event.at("time_unix_s").is_number()) << line;

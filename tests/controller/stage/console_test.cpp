@@ -117,7 +117,7 @@ TEST_F(ServedRoom, KeepsUploadsWithinItsFolderAndItsLimitAndLosesNone) {
 }
 
 TEST_F(ServedRoom, PlaysAndEditsWhatIsAskedRefusesTheRestAndFadesOutAtItsEnd) {
-    room.call({"play", "chime", "--mute"}).result();  // the nodes have found the time
+    room.call({"play", "chime", "--mute"}).result();  // takes the number 1
     api("PUT", "/sounds/a.wav", read_file(room.tone_file(250, 1), 1 << 20));
     ASSERT_EQ(
         api("POST", "/sources", R"({"sound": "a.wav", "at": [-1, 0], "blur_m": 0, "loop": true})").json()["source"], 2);
@@ -145,7 +145,6 @@ TEST_F(ServedRoom, PlaysAndEditsWhatIsAskedRefusesTheRestAndFadesOutAtItsEnd) {
 }
 
 TEST_F(ServedRoom, TheAudienceCanSoundTheChosenCuesAndNothingElse) {
-    room.call({"play", "chime", "--mute"}).result();
     EXPECT_EQ(api("GET", "/audience").json()["url"], nullptr);
     api("PUT", "/sounds/a.wav", read_file(room.tone_file(250, 9), 1 << 22));
     const std::string seats = api("PATCH", "/audience", R"({"open": true, "cues": [
@@ -176,7 +175,8 @@ TEST_F(ServedRoom, TheAudienceCanSoundTheChosenCuesAndNothingElse) {
     EXPECT_EQ(room.emitted("n0", from_s, air_now_s()).peak(from_s, from_s + 60), 0);
 
     api("PATCH", "/audience", R"({"open": false})");
-    EXPECT_THAT(api("GET", "/sources").json()["sources"], IsEmpty());
+    // Well before the cue would end by itself.
+    EXPECT_TRUE(eventually([&] { return api("GET", "/sources").json().at("sources").empty(); }, 3s));
     EXPECT_EQ(press(R"({"seat": "n0", "cue": "Hum"})").refusal(), "403 cues_off");
     EXPECT_THAT(http(seats, "GET " + key + "/seats").json()["seats"], IsEmpty());
 }
@@ -188,8 +188,9 @@ TEST(Class, RunsARoomOfItsOwnCountsTheLaptopsAndOpensTheConsoleByATicket) {
     permissions(folder.path() / "xdg-open", std::filesystem::perms::owner_all);
     ::setenv("PATH", fmt::format("{}:{}", folder.path().string(), std::getenv("PATH")).c_str(), 1);
     ::setenv("DISPLAY", "none", 1);
-    const Words words{"class",          "--json",      "--state-dir", folder.path() / "room",
-                      "--relay-listen", "127.0.0.1:0", "--listen",    "0"};
+    const ReservedPort port;
+    const Words words{"class",          "--json",       "--state-dir", folder.path() / "room",
+                      "--relay-listen", port.address(), "--listen",    "0"};
     Call lesson(words);
     const Json greeting = greeting_of(lesson);
     const std::string link = greeting.at("url");

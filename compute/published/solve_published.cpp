@@ -36,7 +36,7 @@ Round hear_round(const std::filesystem::path& folder, const Capture& capture, co
     parallel_for(nodes, [&](std::size_t node) {
         const std::string& id = capture.nodes[node].id;
         try {
-            round.hearings[node] = detector.hear(recording_path(folder, id), node);
+            round.hearings[node] = detector.hear(find_recording(folder, id).value_or(recording_path(folder, id)), node);
         } catch (const Error& error) {
             round.faults[node] = Warning{error.code(), id, fmt::format("{} is not placed. {}", id, error.what())};
         }

@@ -27,7 +27,7 @@ void protect_recordings(const std::filesystem::path& folder, const Capture& plan
         return;
     }
     for (const CaptureNode& node : before.nodes) {
-        if (std::filesystem::exists(recording_path(folder, node.id)) && to_manifest(before) != to_manifest(planned)) {
+        if (find_recording(folder, node.id) && to_manifest(before) != to_manifest(planned)) {
             throw Error("capture_exists", "{} holds the recordings of another round. Choose another --out.",
                         folder.string());
         }

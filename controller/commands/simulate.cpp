@@ -24,7 +24,7 @@ void protect_real_recordings(const std::filesystem::path& folder, const Capture&
     std::error_code ignored;
     bool occupied = exists(manifest_path(folder), ignored);
     for (const CaptureNode& node : capture.nodes) {
-        occupied = occupied || exists(recording_path(folder, node.id), ignored);
+        occupied = occupied || find_recording(folder, node.id).has_value();
     }
     if (occupied && !exists(folder / "truth.json", ignored)) {
         throw Error("capture_exists", "{} holds a round with no truth.json, which may be real. Choose another --out.",

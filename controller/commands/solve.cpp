@@ -27,11 +27,13 @@ Layout solve_folder(const SolveCall& call) {
         throw Error(kUsage, "{} is a file. Give a capture's folder, or --distances for a table.", call.folder.string());
     }
     const Capture capture = read_capture(call.folder);
-    if (std::ranges::none_of(
-            capture.nodes, [&call](const CaptureNode& node) { return exists(recording_path(call.folder, node.id)); })) {
+    if (std::ranges::none_of(capture.nodes, [&call](const CaptureNode& node) {
+            return find_recording(call.folder, node.id).has_value();
+        })) {
         throw Error(
             "no_recording",
-            "{} holds no recording. Play each ID.play.wav on its node, and save what that node heard as ID.wav.",
+            "{} holds no recording. Play each ID.play.wav on its node, and save what that node heard as ID.wav or "
+            "ID.flac.",
             call.folder.string());
     }
     ProgressLine progress;
@@ -42,6 +44,10 @@ Layout solve_folder(const SolveCall& call) {
 }
 
 Layout solve_table(const SolveCall& call) {
+    if (call.options.temperature_c || call.options.self_distance_m) {
+        throw Error(kUsage, "{} applies only to recordings, and would not change a table's distances. Leave it out.",
+                    call.options.temperature_c ? "--temperature" : "--self-distance");
+    }
     Layout layout = solve_distances(read_distances(call.distances), call.options.dimensions.value_or(2));
     if (!call.report.empty()) {
         write_file(call.report, report_page(layout, {}));
@@ -63,7 +69,7 @@ void solve(Arguments& arguments, Context& context) {
     auto call = std::make_shared<SolveCall>();
     Arguments command = arguments.command("solve", "Find the layout from a round's recordings, or from distances",
                                           [&context, call] { run(context, *call); });
-    command.add("folder", call->folder, "A capture folder, with each node's ID.wav").value_name("DIR");
+    command.add("folder", call->folder, "A capture folder, with each node's ID.wav or ID.flac").value_name("DIR");
     command.add("--distances", call->distances, "In place of DIR: a table with a, b and distance_m").value_name("FILE");
     command.add("--report", call->report, "Also write a page with the map and every link").value_name("FILE.html");
     add_solve_flags(command, call->options);

@@ -147,6 +147,14 @@ TEST(CommandLine, APlanThatWasNeverRecordedIsNoLayout) {
     EXPECT_THAT(Call({"solve", folder.path(), "--json"}).failure(), StartsWith("no_recording"));
 }
 
+TEST(CommandLine, ARecordingSavedAsFlacIsNotPlannedOver) {
+    const ScratchFolder folder;
+    Call({"plan", "--nodes", "a,b,c", "--out", folder.path(), "--json"}).result();
+    write_file(folder.path() / "b.FLAC", "");
+    EXPECT_THAT(Call({"plan", "--nodes", "a,b", "--out", folder.path(), "--json"}).failure(),
+                StartsWith("capture_exists"));
+}
+
 TEST(CommandLine, AWrongCallEndsWithStatus2AndOneJsonDocument) {
     for (Words words : std::vector<Words>{{},
                                           {"sing"},
@@ -155,6 +163,8 @@ TEST(CommandLine, AWrongCallEndsWithStatus2AndOneJsonDocument) {
                                           {"move", "one", "--at", "0,0"},
                                           {"calibrate", "--mode", "fdma"},
                                           {"calibrate", "--temperature", "nan"},
+                                          {"solve", "--distances", "tape.csv", "--temperature", "25"},
+                                          {"solve", "--distances", "tape.csv", "--self-distance", "0.1"},
                                           {"play", "chime", "--start", "soon"}}) {
         words.emplace_back("--json");
         Call call(words);

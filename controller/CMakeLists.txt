@@ -17,6 +17,7 @@ add_subdirectory(report)
 add_subdirectory(scene)
 add_subdirectory(score)
 add_subdirectory(setup)
+add_subdirectory(verify)
 add_subdirectory(view)
 
 tutti_library(tutti_command SOURCES commands/context.cpp LINKS tutti_cli tutti_layout)

@@ -2,7 +2,6 @@
 #include <unistd.h>
 
 #include "common/base/files.h"
-#include "common/wire/round_messages.h"
 #include "controller/commands/calibrating.h"
 #include "controller/commands/commands.h"
 #include "controller/commands/node_names.h"
@@ -23,16 +22,7 @@ struct CalibrateCall {
 };
 
 v1::Calibrate order_of(const CalibrateCall& call) {
-    static_cast<void>(call.plan.plan({"a", "b"}));  // so that flags that fit no round are a wrong call
-    v1::Calibrate order;
-    *order.mutable_plan() = to_message(call.plan.options());
-    order.mutable_solve()->set_dimensions(call.solve.dimensions.value_or(0));
-    if (call.solve.temperature_c) {
-        order.mutable_solve()->set_temperature_c(*call.solve.temperature_c);
-    }
-    if (call.solve.self_distance_m) {
-        order.mutable_solve()->set_self_distance_m(*call.solve.self_distance_m);
-    }
+    v1::Calibrate order = round_order(call.plan, call.solve);
     order.set_join(call.join || !call.joiners.empty());
     order.mutable_joiners()->Add(call.joiners.begin(), call.joiners.end());
     return order;

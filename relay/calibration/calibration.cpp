@@ -29,6 +29,13 @@ std::string id_or_count(const std::vector<std::string>& ids) {
     return ids.size() == 1 ? ids[0] : fmt::format("{} nodes", ids.size());
 }
 
+Task<std::string> layout_as_json(Room& room, Layout layout) {
+    Pending<Outcome<std::string>> written =
+        offload<std::string>(room.loop(), [layout = std::move(layout)] { return StoredLayout(layout).json; });
+    Outcome<std::string> json = co_await written.get();
+    co_return json.take();
+}
+
 }  // namespace
 
 Calibration::Calibration(Room& room, std::filesystem::path spool_folder, Measuring& measuring, v1::Calibrate order,
@@ -78,7 +85,11 @@ Task<void> Calibration::run() {
     if (previous_ && !order_.join()) {
         hold_still(layout_, previous_->layout);
     }
-    co_await store(room_, layout_);
+    if (order_.dry_run()) {
+        measuring_.dry_run_json = co_await layout_as_json(room_, std::move(layout_));
+    } else {
+        co_await store(room_, layout_);
+    }
 }
 
 Task<void> Calibration::call_the_roll() {
@@ -186,7 +197,6 @@ Task<void> Calibration::run_recheck(Recheck recheck, Measurement measurement) {
     }
     if (is_better_round(measured.layout, layout_)) {
         if (keeper_) {
-            measuring_.audience.progress("Keeping the recordings", 0);
             co_await keep(room_, round, keeper_, false);
         }
         std::swap(layout_, measured.layout);

@@ -17,7 +17,7 @@ public:
     Calibration(Room& room, std::filesystem::path spool_folder, Measuring& measuring, v1::Calibrate order,
                 ClientPtr keeper);
 
-    /// Stores the new layout. If it throws, the room's layout is as it was.
+    /// Stores the new layout, unless it is a dry run. If it throws, the room's layout is as it was.
     Task<void> run();
 
 private:

@@ -116,7 +116,8 @@ void Calibrator::start(const Job& job) {
     const v1::Calibrate order = client ? as_meant(job.request.calibrate(), client->protocol) : job.request.calibrate();
     for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
         // A whole round that had too few listeners for a node with no microphone is no try.
-        if (order.join() ? std::ranges::count(order.joiners(), node->id()) > 0 : has_microphone(node->status)) {
+        if (!order.dry_run() &&
+            (order.join() ? std::ranges::count(order.joiners(), node->id()) > 0 : has_microphone(node->status))) {
             placings_.spend(node->id(), node->status.stream());
         }
     }
@@ -130,10 +131,11 @@ void Calibrator::start(const Job& job) {
 
 void Calibrator::finish(const Job& job, const std::exception_ptr& error) {
     v1::Message reply;
+    const bool dry_run = job.request.calibrate().dry_run();
     if (job.request.has_calibrate()) {
         ++room_.tally().rounds;
         room_.tally().failed_rounds += error && to_error(error).code() != "cancelled" ? 1 : 0;
-        for (const std::string& id : unlucky_in_round(room_, error)) {
+        for (const std::string& id : dry_run ? std::vector<std::string>() : unlucky_in_round(room_, error)) {
             placings_.grant_another(id, room_.loop().now());
         }
     }
@@ -142,6 +144,8 @@ void Calibrator::finish(const Job& job, const std::exception_ptr& error) {
         log::warning("{}", reply.failure().message());
     } else if (job.request.has_measure()) {
         reply = done_message();
+    } else if (dry_run) {
+        reply.mutable_layout_document()->set_json(std::move(measuring_->dry_run_json));
     } else {
         reply.mutable_layout_document()->set_json(room_.stored()->json);
         log::info("The layout now places {} nodes", room_.stored()->layout.placed_count());

@@ -91,7 +91,6 @@ Task<std::shared_ptr<Round>> record(Room& room, std::filesystem::path spool_fold
     measuring.round = round;
     co_await round->run(measuring.audience);
     if (measurement.keeper && !measurement.keep_later) {
-        measuring.audience.progress("Keeping the recordings", 0);
         co_await keep(room, round, measurement.keeper, measurement.known.has_value());
     }
     co_return round;

@@ -1,9 +1,10 @@
 tutti_test(system_test
     SOURCES demo_test.cpp play_test.cpp refusals_test.cpp round_test.cpp simulated_device_test.cpp
     LINKS tutti_test_room tutti_demo tutti_score)
-# These two judge microseconds, so fewer tests run beside them.
+# These three judge microseconds, so fewer tests run beside them.
 tutti_test(lab_system_test SOURCES lab_test.cpp LINKS tutti_test_room tutti_lab_files PROPERTIES PROCESSORS 2)
 tutti_test(resync_system_test SOURCES resync_test.cpp LINKS tutti_test_room tutti_demo tutti_score PROPERTIES PROCESSORS 2)
+tutti_test(verify_system_test SOURCES verify_test.cpp LINKS tutti_test_room tutti_demo PROPERTIES PROCESSORS 2)
 tutti_test(laptop_system_test SOURCES laptop_test.cpp LINKS tutti_test_room)
 tutti_test(itm_system_test SOURCES itm_test.cpp LINKS tutti_test_room tutti_itm_published)
 tutti_test(admin_system_test SOURCES service_test.cpp setup_test.cpp LINKS tutti_test_room)

@@ -5,6 +5,7 @@
 #include "controller/client/relay_client.h"
 #include "controller/commands/groups.h"
 #include "controller/commands/health/room_findings.h"
+#include "controller/commands/health/verify.h"
 
 namespace tutti {
 namespace {
@@ -35,6 +36,7 @@ void doctor(const Context& context) {
 
 void add_health_commands(Arguments& arguments, Context& context) {
     arguments.command("doctor", "Check the room, and say what to do", [&context] { doctor(context); });
+    add_verify_command(arguments, context);
 }
 
 }  // namespace tutti

@@ -69,6 +69,7 @@ private:
 
     void compare_tapes() {
         std::vector<Deviation> errors_m;
+        errors_m.reserve(evidence_.tapes.size());
         for (const MeasuredDistance& taped : evidence_.tapes) {
             errors_m.push_back(result.tapes.emplace_back(check_tape(evidence_.stored, taped)).error_m);
         }

@@ -14,10 +14,10 @@
 namespace tutti {
 namespace {
 
-constexpr double kUsualSelfDistanceM = 0.15;
-/// Of a self distance that someone gave, and of the usual one.
-constexpr double kGivenSigmaM = 0.005;
-constexpr double kUsualSigmaM = 0.03;
+/// A 95% bound in sigmas, for a radius and for a height. A known place is never taken as exact.
+constexpr double kRadiusSigmas = 2.45;
+constexpr double kHeightSigmas = 2;
+constexpr double kLeastSigmaM = 0.001;
 
 void check_options(const SolveOptions& options) {
     const double self_distance_m = options.self_distance_m.value_or(0);
@@ -50,16 +50,18 @@ void for_each_recording(const Capture& capture, const SolveOptions& options, con
 }
 
 Seat seat_before(const CaptureNode& node, const SolveOptions& options) {
-    const std::optional<double> given_m = options.self_distance_m ? options.self_distance_m : node.self_distance_m;
-    Seat seat{.self_distance_m = given_m.value_or(kUsualSelfDistanceM),
-              .self_sigma_m = given_m ? kGivenSigmaM : kUsualSigmaM,
+    Seat seat{.kind = node.kind,
+              .model = node.model,
+              .given_self_distance_m = options.self_distance_m ? options.self_distance_m : node.self_distance_m,
               .no_microphone = node.no_microphone};
     const LayoutNode* known = options.known ? options.known->find(node.id) : nullptr;
     if (known != nullptr && known->position_m) {
-        seat.placed = seat.speaker_held = true;
-        seat.microphone_held = known->microphone_m && !node.no_microphone;
-        seat.speaker_m = *known->position_m;
-        seat.microphone_m = known->microphone_m.value_or(seat.speaker_m);
+        const double radius_m = known->position_error_m.value_or(0);
+        seat.known = {*known->position_m, node.no_microphone ? std::nullopt : known->microphone_m,
+                      std::max(radius_m / kRadiusSigmas, kLeastSigmaM),
+                      std::max(known->height_error_m.value_or(radius_m) / kHeightSigmas, kLeastSigmaM)};
+        seat.placed = true;
+        seat.state = {seat.known->speaker_m, seat.known->microphone_m.value_or(seat.known->speaker_m)};
     }
     return seat;
 }
@@ -67,7 +69,7 @@ Seat seat_before(const CaptureNode& node, const SolveOptions& options) {
 Fit room_before(const Capture& capture, std::span<const Hearing> hearings, std::span<const NodeClock> clocks,
                 const SolveOptions& options) {
     const double speed_m_s = sound_speed(options.empty_layout().temperature_c);
-    Fit start{options.dimensions.value_or(2), speed_m_s, speed_m_s / capture.beeps.front().pulse.chip_rate_hz};
+    Fit start{options.dimensions, speed_m_s, speed_m_s / capture.beeps.front().pulse.chip_rate_hz};
     for (std::size_t node = 0; node < capture.nodes.size(); ++node) {
         Seat& seat = start.seats.emplace_back(seat_before(capture.nodes[node], options));
         seat.recorded = hearings[node].usable;
@@ -89,19 +91,16 @@ double rate_slack_m(const Capture& capture, const Fit& start) {
 }
 
 Layout solve_default(const std::filesystem::path& folder, const Capture& capture, const SolveOptions& options) {
-    report(options, "Making filters", 0);
-    const FilterBank bank(capture);
-    std::vector<Hearing> hearings(capture.nodes.size());
-    for_each_recording(capture, options, "Finding pulses",
-                       [&](std::size_t node) { hearings[node] = hear_recording(folder, capture, node, bank); });
+    report(options, "Finding pulses", 0);
+    HeardRound round = hear_round(folder, capture, [&](double done) { report(options, "Finding pulses", done); });
 
     report(options, "Comparing clocks", 0);
-    std::vector<NodeClock> clocks = fit_clocks(capture, hearings);
-    const Fit start = room_before(capture, hearings, clocks, options);
+    std::vector<NodeClock> clocks = fit_clocks(capture, round.hearings);
+    const Fit start = room_before(capture, round.hearings, clocks, options);
     const double slack_m = rate_slack_m(capture, start);
-    choose_drops(capture, hearings, start, slack_m, clocks);
-    Links links(capture, hearings, clocks, start.sound_speed_m_s);
-    Solution solution{capture, std::move(hearings), std::move(clocks), std::move(links)};
+    choose_drops(capture, round, start, slack_m, clocks);
+    Links links(capture, round, clocks, start.sound_speed_m_s);
+    Solution solution{capture, std::move(round), std::move(clocks), std::move(links)};
 
     report(options, "Placing nodes", 0);
     solution.fit = place_nodes(solution.links, start, slack_m);
@@ -111,7 +110,7 @@ Layout solve_default(const std::filesystem::path& folder, const Capture& capture
     if (options.responses != nullptr) {
         std::vector<std::vector<LinkResponse>> heard(capture.nodes.size());
         for_each_recording(capture, options, "Tracing responses",
-                           [&](std::size_t node) { heard[node] = trace_responses(folder, solution, bank, node); });
+                           [&](std::size_t node) { heard[node] = trace_responses(folder, solution, node); });
         for (std::vector<LinkResponse>& responses : heard) {
             std::ranges::move(responses, std::back_inserter(*options.responses));
         }

@@ -118,9 +118,10 @@ void set_errors(const Table& table, const Embedding& embedding, int dimensions, 
     const double spare = std::max(static_cast<double>(used) - unknowns, 0.0);
     const double sigma_m = std::max(std::sqrt((squares + square(table.sigma_m)) / (spare + 1)), table.sigma_m / 2);
     const std::vector<double> variance = variances(table, layout, dimensions, sigma_m);
+    const std::vector<double> doubts_m = embedding.doubts_m();
     for (const std::size_t node : embedding.members) {
         const double sum = variance[3 * node] + variance[3 * node + 1] + variance[3 * node + 2];
-        layout.nodes[node].position_error_m = embedding.doubts_m[node] + 2.2 * std::sqrt(sum);
+        layout.nodes[node].position_error_m = doubts_m[node] + 2.2 * std::sqrt(sum);
     }
     // A few wrong distances do no harm, if many more are left to check the rest.
     if (sigma_m > kDoubtfulSigmaM || 3 * static_cast<double>(misfits) > spare) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include <sndfile.h>
@@ -71,8 +72,10 @@ std::string AudioReader::comment() const {
 
 std::size_t AudioReader::read(std::span<float> samples) {
     const sf_count_t count = sf_readf_float(file_.get(), samples.data(), std::ssize(samples) / channels_);
-    for (float& sample : samples.first(count * channels_)) {
-        sample = std::isfinite(sample) ? sample : 0;
+    const std::size_t size = count * channels_;
+#pragma omp simd
+    for (std::size_t at = 0; at < size; ++at) {
+        samples[at] = std::abs(samples[at]) <= std::numeric_limits<float>::max() ? samples[at] : 0;
     }
     position_ += count;
     return count;

@@ -56,7 +56,7 @@ Capture schedule(const std::vector<std::string>& ids, const std::vector<std::siz
     Capture capture{.mode = options.mode,
                     .slot_s = options.slot_s.value_or(default_slot_s(common, slots, options.mode)),
                     .repeats = options.repeats.value_or(ids.size() <= 4 ? 3 : 2),
-                    .threshold = options.threshold.value_or(0.15)};
+                    .threshold = options.threshold.value_or(0.03)};
     check_timing(capture);
     if (const std::size_t needed = capture.repeats * beepers.size(); needed > static_cast<std::size_t>(common.chips)) {
         throw Error("bad_plan",

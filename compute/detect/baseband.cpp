@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "common/base/statistics.h"
+#include "common/dsp/lanes.h"
 
 namespace tutti {
 namespace {
@@ -25,7 +26,7 @@ void quieten_tones(std::span<Complex> bins) {
     std::vector<double> powers(bins.size() / kGroup);
     for (std::size_t group = 0; group < powers.size(); ++group) {
         const auto own = bins.subspan(group * kGroup, kGroup);
-        powers[group] = std::transform_reduce(own.begin(), own.end(), 0.0F, std::plus<>(), power_of);
+        powers[group] = energy_of(own);
     }
     std::vector<double> usual;
     for (std::size_t first = 0; first + kStretch <= powers.size(); first += kStretch) {
@@ -42,6 +43,19 @@ void quieten_tones(std::span<Complex> bins) {
     }
 }
 
+TUTTI_WIDEST_VECTORS void scale_bins(const Complex* bins, const float* gains, Complex turn, std::ptrdiff_t count,
+                                     Complex* scaled) {
+    const auto* in = reinterpret_cast<const float*>(bins);
+    auto* out = reinterpret_cast<float*>(scaled);
+    const float cosine = turn.real();
+    const float sine = turn.imag();
+#pragma omp simd
+    for (std::ptrdiff_t bin = 0; bin < count; ++bin) {
+        out[2 * bin] = gains[bin] * (in[2 * bin] * cosine - in[2 * bin + 1] * sine);
+        out[2 * bin + 1] = gains[bin] * (in[2 * bin] * sine + in[2 * bin + 1] * cosine);
+    }
+}
+
 /// Overlap-save in blocks of whole seconds, which hold a whole number of samples at both rates.
 class Converter {
 public:
@@ -53,13 +67,14 @@ public:
           forward_(static_cast<std::size_t>(rate_hz) * seconds_),
           inverse_(static_cast<std::size_t>(band.rate_hz) * seconds_),
           shifted_(inverse_.size()) {
-        const auto reach = static_cast<std::ptrdiff_t>(kSilentFrom * band.chip_rate_hz * seconds_);
+        const auto reach = static_cast<std::ptrdiff_t>(band.silent_hz * seconds_);
         const std::ptrdiff_t centre = centre_hz_ * seconds_;
         first_bin_ = std::max<std::ptrdiff_t>(centre - reach, 1);
         for (auto bin = first_bin_; bin <= centre + reach && bin < std::ptrdiff_t(forward_.bins()); ++bin) {
-            const double away = static_cast<double>(std::abs(bin - centre)) / seconds_ / band.chip_rate_hz;
-            const double edge = std::clamp((away - kFlatTo) / (kSilentFrom - kFlatTo), 0.0, 1.0);
-            gains_.push_back(static_cast<float>((1 + std::cos(kPi * edge)) / static_cast<double>(forward_.size())));
+            const double away_hz = static_cast<double>(std::abs(bin - centre)) / seconds_;
+            const double edge = std::clamp((away_hz - band.flat_hz) / (band.silent_hz - band.flat_hz), 0.0, 1.0);
+            gains_.push_back(
+                static_cast<float>((edge > 0 ? 1 + std::cos(kPi * edge) : 2) / static_cast<double>(forward_.size())));
         }
     }
 
@@ -73,9 +88,15 @@ public:
         // The carrier's phase at the block's start, which joins it to the block before.
         const double turns = static_cast<double>(start_ticks_ * centre_hz_ % ticks_per_s_) / ticks_per_s_;
         const Complex turn = std::polar(1.0F, static_cast<float>(-2 * kPi * turns));
-        for (std::ptrdiff_t index = 0; index < std::ssize(gains_); ++index) {
-            const std::ptrdiff_t bin = first_bin_ + index - centre_hz_ * seconds_;
-            shifted_[bin < 0 ? bin + std::ssize(shifted_) : bin] = spectrum_[first_bin_ + index] * gains_[index] * turn;
+        // The bins below the centre go to the end.
+        const std::ptrdiff_t lowest = first_bin_ - centre_hz_ * seconds_;
+        const std::ptrdiff_t below = std::clamp<std::ptrdiff_t>(-lowest, 0, std::ssize(gains_));
+        if (below > 0) {
+            scale_bins(&spectrum_[first_bin_], gains_.data(), turn, below, &shifted_[std::ssize(shifted_) + lowest]);
+        }
+        if (below < std::ssize(gains_)) {
+            scale_bins(&spectrum_[first_bin_ + below], &gains_[below], turn, std::ssize(gains_) - below,
+                       &shifted_[lowest + below]);
         }
         inverse_.inverse(shifted_, samples_);
         const auto margin = static_cast<std::ptrdiff_t>(margin_of(inverse_.size()));
@@ -120,10 +141,17 @@ SincTable make_sinc_table() {
 
 }  // namespace
 
-Band::Band(const Pulse& pulse)
-    : centre_hz(static_cast<int>(std::lround(pulse.carrier_hz))),
-      rate_hz(1000 * static_cast<int>(std::ceil(pulse.chip_rate_hz / 500))),
-      chip_rate_hz(pulse.chip_rate_hz) {}
+Band Band::of_pulse(const Pulse& pulse) {
+    return {.centre_hz = static_cast<int>(std::lround(pulse.carrier_hz)),
+            .rate_hz = 1000 * static_cast<int>(std::ceil(pulse.chip_rate_hz / 500)),
+            .chip_rate_hz = pulse.chip_rate_hz,
+            .flat_hz = kFlatTo * pulse.chip_rate_hz,
+            .silent_hz = kSilentFrom * pulse.chip_rate_hz};
+}
+
+Band Band::speech() {
+    return {.centre_hz = 4200, .rate_hz = 8000, .chip_rate_hz = 4000, .flat_hz = 3700, .silent_hz = 3950};
+}
 
 ComplexBuffer to_baseband(const FrameSource& source, int rate_hz, const Band& band, double longest_s) {
     Converter converter(rate_hz, band);
@@ -131,6 +159,7 @@ ComplexBuffer to_baseband(const FrameSource& source, int rate_hz, const Band& ba
     const std::size_t margin = converter.margin_frames();
     const auto longest = static_cast<std::size_t>(longest_s * rate_hz);
     ComplexBuffer result;
+    result.reserve(static_cast<std::size_t>((longest_s + 2) * band.rate_hz));
     std::size_t frames = 0;
     for (std::size_t kept = margin, done = 0; done == 0 || done < frames; kept = 2 * margin) {
         const std::span<float> fresh = std::span(block).subspan(kept);
@@ -154,6 +183,30 @@ ComplexBuffer to_baseband(std::span<const float> sound, int rate_hz, const Band&
         return count;
     };
     return to_baseband(source, rate_hz, band, length_s);
+}
+
+TUTTI_WIDEST_VECTORS float energy_of(std::span<const Complex> values) {
+    const auto* parts = reinterpret_cast<const float*>(values.data());
+    const std::size_t count = 2 * values.size();
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (std::size_t at = 0; at < count; ++at) {
+        sum += parts[at] * parts[at];
+    }
+    return sum;
+}
+
+void shift_frequency(std::span<Complex> signal, double turns_per_sample) {
+    // The shifts are of a few hertz at most, so one phase serves many samples.
+    constexpr std::size_t kStretch = 16;
+    const std::complex<double> step = std::polar(1.0, 2 * kPi * turns_per_sample * kStretch);
+    std::complex<double> phase = 1;
+    for (std::size_t first = 0; first < signal.size() && turns_per_sample != 0; first += kStretch, phase *= step) {
+        const Complex turn(phase);
+        for (Complex& sample : signal.subspan(first, std::min(kStretch, signal.size() - first))) {
+            sample = times(sample, turn);
+        }
+    }
 }
 
 Complex interpolate(std::span<const Complex> signal, double position) {

@@ -2,25 +2,52 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "common/base/statistics.h"
+#include "common/dsp/lanes.h"
 
 namespace tutti {
 namespace {
 
 constexpr std::size_t kChunk = 32;
+constexpr std::size_t kSmoothingReach = 3;  ///< In chunks, to each side.
 /// Far below the rounding noise of 24-bit sound.
 constexpr double kSilentPower = 1e-17;
+/// Up to this many times the ordinary power all weights are equal, because weights that vary raise side lobes.
+constexpr double kLoudFactor = 30;
+/// How much a filter takes in after the end of its pulse, against what it takes in during it.
+constexpr double kTailShare = 0.25;
+
+std::span<Complex> chunk_of(std::span<Complex> baseband, std::size_t chunk) {
+    return baseband.subspan(chunk * kChunk, std::min(kChunk, baseband.size() - chunk * kChunk));
+}
+
+/// The sum over `count` samples from `first`, given the running sums at the start of each chunk.
+double sum_over(const std::vector<double>& running, std::size_t first, std::size_t count) {
+    const auto up_to = [&](std::size_t at) {
+        const std::size_t chunk = at / kChunk;
+        return chunk + 1 < running.size()
+                   ? std::lerp(running[chunk], running[chunk + 1], static_cast<double>(at % kChunk) / kChunk)
+                   : running.back();
+    };
+    return up_to(first + count) - up_to(first);
+}
+
+void scale(std::span<Complex> samples, float gain) {
+    auto* parts = reinterpret_cast<float*>(samples.data());
+    const std::size_t count = 2 * samples.size();
+#pragma omp simd
+    for (std::size_t at = 0; at < count; ++at) {
+        parts[at] *= gain;
+    }
+}
 
 /// The mean power of each chunk.
-std::vector<double> chunk_powers(std::span<const Complex> baseband) {
+std::vector<double> chunk_powers(std::span<Complex> baseband) {
     std::vector<double> powers((baseband.size() + kChunk - 1) / kChunk);
     for (std::size_t chunk = 0; chunk < powers.size(); ++chunk) {
-        float sum = 0;
-        for (std::size_t at = chunk * kChunk; at < std::min((chunk + 1) * kChunk, baseband.size()); ++at) {
-            sum += power_of(baseband[at]);
-        }
-        powers[chunk] = sum / kChunk;
+        powers[chunk] = energy_of(chunk_of(baseband, chunk)) / kChunk;
     }
     return powers;
 }
@@ -38,42 +65,57 @@ std::vector<double> sounding_powers(const std::vector<double>& powers, std::size
     return means;
 }
 
-/// Spelled out, since the operator checks for infinities and so does not vectorise.
-void multiply(const ComplexBuffer& left, const ComplexBuffer& right, ComplexBuffer& product) {
-    const auto* a = reinterpret_cast<const float*>(left.data());
-    const auto* b = reinterpret_cast<const float*>(right.data());
-    auto* out = reinterpret_cast<float*>(product.data());
-    const std::size_t bins = product.size();
-#pragma omp simd
-    for (std::size_t bin = 0; bin < bins; ++bin) {
-        out[2 * bin] = a[2 * bin] * b[2 * bin] - a[2 * bin + 1] * b[2 * bin + 1];
-        out[2 * bin + 1] = a[2 * bin] * b[2 * bin + 1] + a[2 * bin + 1] * b[2 * bin];
+/// The size must be a multiple of half the lanes.
+TUTTI_WIDEST_VECTORS void multiply(const ComplexBuffer& left, const ComplexBuffer& right, ComplexBuffer& product) {
+    const auto* a = reinterpret_cast<const Lanes*>(left.data());
+    const auto* b = reinterpret_cast<const Lanes*>(right.data());
+    auto* out = reinterpret_cast<Lanes*>(product.data());
+    const std::size_t count = 2 * product.size() / kLanes;
+    for (std::size_t at = 0; at < count; ++at) {
+        const Lanes reals = __builtin_shufflevector(a[at], a[at], 0, 0, 2, 2, 4, 4, 6, 6);
+        const Lanes imaginaries = __builtin_shufflevector(a[at], a[at], 1, 1, 3, 3, 5, 5, 7, 7);
+        const Lanes swapped = __builtin_shufflevector(b[at], b[at], 1, 0, 3, 2, 5, 4, 7, 6);
+        out[at] = reals * b[at] + Lanes{-1, 1, -1, 1, -1, 1, -1, 1} * imaginaries * swapped;
     }
 }
 
-void scale_and_square(const Complex* values, const float* scales, std::size_t count, Complex* scaled, float* powers) {
+/// `scales` has one for each chunk, and `lag` is that of the first value.
+TUTTI_WIDEST_VECTORS void scale_and_square(const Complex* values, const float* scales, std::size_t lag,
+                                           std::size_t count, Complex* scaled, float* powers) {
     const auto* in = reinterpret_cast<const float*>(values);
     auto* out = reinterpret_cast<float*>(scaled);
+    for (std::size_t first = 0; first < count;) {
+        const float gain = scales[(lag + first) / kChunk];
+        const std::size_t end = std::min(first + kChunk - (lag + first) % kChunk, count);
 #pragma omp simd
-    for (std::size_t at = 0; at < count; ++at) {
-        const float real = in[2 * at] * scales[at];
-        const float imaginary = in[2 * at + 1] * scales[at];
-        out[2 * at] = real;
-        out[2 * at + 1] = imaginary;
-        powers[at] = real * real + imaginary * imaginary;
+        for (std::size_t at = first; at < end; ++at) {
+            const float real = in[2 * at] * gain;
+            const float imaginary = in[2 * at + 1] * gain;
+            out[2 * at] = real;
+            out[2 * at + 1] = imaginary;
+            powers[at] = real * real + imaginary * imaginary;
+        }
+        first = end;
     }
 }
 
 }  // namespace
 
-Correlator::Correlator(ComplexBuffer baseband, const FilterBank& bank) : bank_(bank), product_(bank.fft().size()) {
+Correlator::Correlator(ComplexBuffer baseband, const FilterBank& bank)
+    : bank_(bank), product_(bank.fft().size()), block_(bank.fft().size()) {
     weigh(baseband);
-    for (std::size_t first = 0; first < noise_scales_.size(); first += hop()) {
-        const auto part = std::span(baseband).subspan(first, std::min(bank.fft().size(), baseband.size() - first));
-        block_.assign(part.begin(), part.end());
-        block_.resize(bank.fft().size());
-        bank.fft().forward(block_, spectra_.emplace_back());
+    weighted_ = std::move(baseband);
+}
+
+const ComplexBuffer& Correlator::spectrum_of(std::size_t block) {
+    auto& [kept_block, spectrum] = spectra_[block % spectra_.size()];
+    if (std::exchange(kept_block, block) != block || spectrum.empty()) {
+        const std::size_t first = block * hop();
+        const auto part = std::span(weighted_).subspan(first, std::min(block_.size(), weighted_.size() - first));
+        std::fill(std::ranges::copy(part, block_.begin()).out, block_.end(), Complex());
+        bank_.fft().forward(block_, spectrum);
     }
+    return spectrum;
 }
 
 void Correlator::weigh(ComplexBuffer& baseband) {
@@ -84,39 +126,43 @@ void Correlator::weigh(ComplexBuffer& baseband) {
         return;
     }
     noise_power_ = quantile(sounding, 0.01);
-    // Up to the usual level all weights are equal, because weights that vary raise the filter's side lobes.
-    const double usual = quantile(sounding, 0.7);
+    const double ordinary = quantile(sounding, 0.7);
+    const double loud = kLoudFactor * ordinary;
     std::vector<double> weights(powers.size());
     std::vector<double> presences(powers.size());
     for (std::size_t chunk = 0; chunk < powers.size(); ++chunk) {
-        const std::size_t first = std::max<std::size_t>(chunk, 1) - 1;
-        const double around = mean(std::span(powers).subspan(first, std::min(chunk + 2, powers.size()) - first));
-        weights[chunk] = std::sqrt(usual) / std::max(around, usual);
+        const std::size_t first = std::max(chunk, kSmoothingReach) - kSmoothingReach;
+        const double around =
+            mean(std::span(powers).subspan(first, std::min(chunk + kSmoothingReach + 1, powers.size()) - first));
+        const double power = std::max(around, loud);
+        // Turned down below the ordinary level, the node's own pulse would drown in the noise after it.
+        weights[chunk] = std::max(std::sqrt(loud) / power, std::sqrt(ordinary / loud / power));
         presences[chunk] = powers[chunk] > 0.01 * noise_power_ ? weights[chunk] : 0;
     }
-    noise_scales_.resize(baseband.size() - length);
-    amplitude_scales_.resize(noise_scales_.size());
-    // Sums over the pulse's length, that start from a little more than nothing so that silence divides safely.
-    double energy = 1e-5 * static_cast<double>(length);
-    double weight = 1e-9 / std::sqrt(usual);
-    for (std::size_t at = 0; at < baseband.size(); ++at) {
-        if (at >= length) {
-            const std::size_t lag = at - length;
-            const float spread = std::sqrt(static_cast<float>(energy));
-            noise_scales_[lag] = 1 / spread;
-            amplitude_scales_[lag] = spread / static_cast<float>(weight);
-            energy -= power_of(baseband[lag]);
-            weight -= presences[lag / kChunk];
-        }
-        baseband[at] *= static_cast<float>(weights[at / kChunk]);
-        energy += power_of(baseband[at]);
-        weight += presences[at / kChunk];
+    lag_count_ = baseband.size() - length;
+    // Running sums by chunk, of the weighted sound's energy and of the weights.
+    std::vector<double> energies(powers.size() + 1);
+    weight_sums_.resize(powers.size() + 1);
+    for (std::size_t chunk = 0; chunk < powers.size(); ++chunk) {
+        energies[chunk + 1] = energies[chunk] + kChunk * square(weights[chunk]) * powers[chunk];
+        // A little more than nothing, so that silence divides safely.
+        weight_sums_[chunk + 1] = weight_sums_[chunk] + kChunk * (presences[chunk] + 1e-6 * weights[chunk]);
+        scale(chunk_of(baseband, chunk), static_cast<float>(weights[chunk]));
     }
+    for (std::size_t lag = 0; lag < lag_count_; lag += kChunk) {
+        const double energy =
+            std::lerp(sum_over(energies, lag, length), sum_over(energies, lag, bank_.filter_length()), kTailShare);
+        noise_scales_.push_back(static_cast<float>(1 / std::sqrt(energy + 1e-5 * static_cast<double>(length))));
+    }
+}
+
+float Correlator::amplitude_scale(std::size_t lag) const {
+    return static_cast<float>(1 / (noise_scales_[lag / kChunk] * sum_over(weight_sums_, lag, bank_.length())));
 }
 
 const Response& Correlator::respond(const ComplexBuffer& filter, double from_s, double to_s) {
     const auto lag_at = [this](double time_s) {
-        const auto lags = static_cast<double>(noise_scales_.size());
+        const auto lags = static_cast<double>(lag_count_);
         return static_cast<std::size_t>(std::clamp(time_s * bank_.band().rate_hz, 0.0, lags));
     };
     const std::size_t first = lag_at(from_s);
@@ -125,10 +171,10 @@ const Response& Correlator::respond(const ComplexBuffer& filter, double from_s, 
     response_.values.resize(end - first);
     response_.powers.resize(end - first);
     for (std::size_t lag = first; lag < end;) {
-        multiply(spectra_[lag / hop()], filter, product_);
+        multiply(spectrum_of(lag / hop()), filter, product_);
         bank_.fft().inverse(product_, block_);
         const std::size_t count = std::min(hop() - lag % hop(), end - lag);
-        scale_and_square(&block_[lag % hop()], &noise_scales_[lag], count, &response_.values[lag - first],
+        scale_and_square(&block_[lag % hop()], noise_scales_.data(), lag, count, &response_.values[lag - first],
                          &response_.powers[lag - first]);
         lag += count;
     }

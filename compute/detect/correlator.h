@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "compute/detect/phase_only_filter.h"
@@ -14,7 +16,7 @@ struct Response {
     std::vector<float> powers;  ///< Of `values`.
 };
 
-/// Filters one recording for any beep, from block spectra that are computed once. For one thread.
+/// Filters one recording for any beep, from block spectra that neighbouring beeps share. For one thread.
 ///
 /// Loud stretches count for less, by the inverse of their power. So a bang, or the node's own pulse, costs another
 /// pulse only the part that it covers.
@@ -29,17 +31,21 @@ public:
     const Response& respond(const ComplexBuffer& filter, double from_s, double to_s);
 
     /// What turns a response's magnitude at this lag into the pulse's amplitude in the recording.
-    [[nodiscard]] float amplitude_scale(std::size_t lag) const { return amplitude_scales_[lag]; }
+    [[nodiscard]] float amplitude_scale(std::size_t lag) const;
 
 private:
     void weigh(ComplexBuffer& baseband);
-    [[nodiscard]] std::size_t hop() const { return bank_.fft().size() - bank_.length(); }
+    const ComplexBuffer& spectrum_of(std::size_t block);
+    [[nodiscard]] std::size_t hop() const { return bank_.fft().size() - bank_.filter_length(); }
 
     const FilterBank& bank_;
     double noise_power_ = 0;
-    std::vector<float> noise_scales_;
-    std::vector<float> amplitude_scales_;
-    std::vector<ComplexBuffer> spectra_;
+    std::size_t lag_count_ = 0;
+    std::vector<float> noise_scales_;  ///< For each short chunk of lags.
+    std::vector<double> weight_sums_;  ///< Of the samples before each chunk.
+    ComplexBuffer weighted_;
+    /// Of the blocks that were used last, each with its number. Searches move through the recording in order.
+    std::array<std::pair<std::size_t, ComplexBuffer>, 64> spectra_;
     ComplexBuffer product_;
     ComplexBuffer block_;
     Response response_;

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "common/base/statistics.h"
+#include "common/dsp/lanes.h"
 
 namespace tutti {
 namespace {
@@ -13,20 +14,21 @@ namespace {
 /// and of the stretch before it for an earlier arrival.
 constexpr double kPulseSnr = 18;
 constexpr double kArrivalSnr = 12;
+/// Noise often passes this, but hardly ever at the same time in two beeps.
+constexpr double kFaintSnr = 6.5;
+/// What is not this many times the noise is passed over at once.
+constexpr double kNoiseMargin = 2;
+constexpr double kSteepRise = 4;
+/// Below this share of the strongest peak, an arrival may be what is left of the speaker's own lobes.
+constexpr double kSureShare = 0.12;
+/// The heights of the skirts that a sure arrival must rise above, and a faint one.
+constexpr double kHighSkirt = 0.9;
+constexpr double kLowSkirt = 0.3;
 
 constexpr double kEchoReachS = 0.04;  ///< How long after the direct sound an echo may still be the stronger.
 constexpr std::size_t kFirstPeaks = 3;
 constexpr double kChunkChips = 32;
 constexpr std::size_t kFloorChunks = 6;
-
-float sum_of(std::span<const float> powers) {
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t at = 0; at < powers.size(); ++at) {  // NOLINT(modernize-loop-convert)
-        sum += powers[at];
-    }
-    return sum;
-}
 
 /// Judges each lag against the response just before it. That stretch holds noise and side lobes but no echoes, so a
 /// weak direct arrival stands out of it, and the reverberation after it does not.
@@ -38,7 +40,7 @@ public:
             means_.push_back(sum_of(powers.subspan(first, chunk_)) / static_cast<double>(chunk_));
         }
         // Digital silence has no floor of its own.
-        lowest_floor_ = std::max(0.05 * quantile(means_, 0.75), 0.02);
+        lowest_floor_ = std::max(0.002 * quantile(means_, 0.75), 0.001);
     }
 
     /// The lag that stands out most, if any does enough.
@@ -70,7 +72,7 @@ public:
     }
 
 private:
-    static int count_above(std::span<const float> powers, float level) {
+    TUTTI_WIDEST_VECTORS static int count_above(std::span<const float> powers, float level) {
         int count = 0;
 #pragma omp simd reduction(+ : count)
         for (std::size_t at = 0; at < powers.size(); ++at) {  // NOLINT(modernize-loop-convert)
@@ -85,21 +87,49 @@ private:
     double lowest_floor_ = 0;
 };
 
-/// A microphone whose band ends sharply gives each peak a skirt that falls as 1/t, and noise ripples it.
-bool is_on_a_skirt(std::span<const float> powers, std::size_t at, const Band& band) {
+/// Whether a stronger peak is so near that this one may be a ripple on its skirt, which falls as `height` over the time
+/// in chips. A microphone whose band ends sharply gives such a skirt.
+bool is_on_a_skirt(std::span<const float> powers, std::size_t at, const Band& band, double height) {
     const auto reach = static_cast<std::size_t>(16 * band.samples_per_chip());
     for (std::size_t other = at - reach; other < std::min(at + reach, powers.size()); ++other) {
         const double chips = std::abs(static_cast<double>(other) - static_cast<double>(at)) / band.samples_per_chip();
-        if (other != at && powers[at] < powers[other] * square(std::min(0.6, 0.9 / chips))) {
+        if (powers[other] > powers[at] && powers[at] < powers[other] * square(std::min(0.6, height / chips))) {
             return true;
         }
     }
     return false;
 }
 
-/// Climbs to the top between samples, by parabolas of shrinking width.
+/// Whether it stands well above the few chips before it, which a ripple on a skirt does not.
+bool rises_steeply(std::span<const float> powers, std::size_t at, const Band& band) {
+    const double per_chip = band.samples_per_chip();
+    const auto before = powers.subspan(at - std::lround(6 * per_chip), std::lround(4.5 * per_chip));
+    return powers[at] * static_cast<double>(before.size()) > kSteepRise * sum_of(before);
+}
+
+bool is_a_top(std::span<const float> powers, std::size_t at) {
+    return powers[at] > powers[at - 1] && powers[at] >= powers[at + 1];
+}
+
 Peak refine(const Response& response, std::size_t at, double floor) {
-    const auto magnitude = [&](double lag) { return std::sqrt(power_of(interpolate(response.values, lag))); };
+    const double lag = top_between_samples(response.values, at);
+    const double power = power_of(interpolate(response.values, lag));
+    return {lag + static_cast<double>(response.first_lag), std::sqrt(power), power / floor};
+}
+
+}  // namespace
+
+TUTTI_WIDEST_VECTORS float sum_of(std::span<const float> powers) {
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (std::size_t at = 0; at < powers.size(); ++at) {  // NOLINT(modernize-loop-convert)
+        sum += powers[at];
+    }
+    return sum;
+}
+
+double top_between_samples(std::span<const Complex> signal, std::size_t at) {
+    const auto magnitude = [&](double lag) { return std::sqrt(power_of(interpolate(signal, lag))); };
     auto lag = static_cast<double>(at);
     for (const double width : {0.5, 0.25}) {
         const double before = magnitude(lag - width);
@@ -107,13 +137,10 @@ Peak refine(const Response& response, std::size_t at, double floor) {
         const double bend = 2 * magnitude(lag) - before - after;
         lag += bend > 0 ? width * std::clamp((after - before) / (2 * bend), -1.0, 1.0) : 0;
     }
-    const double top = magnitude(lag);
-    return {lag + static_cast<double>(response.first_lag), top, square(top) / floor};
+    return lag;
 }
 
-}  // namespace
-
-std::vector<Peak> find_peaks(const Response& response, const Band& band, double threshold) {
+Peaks find_peaks(const Response& response, const Band& band, double threshold) {
     const std::span<const float> powers = response.powers;
     const OnsetSearch search(powers, band);
     const auto onset = search.clearest();
@@ -125,20 +152,26 @@ std::vector<Peak> find_peaks(const Response& response, const Band& band, double 
     const std::size_t end = std::min(*onset + reach, powers.size() - 1);
     const auto around = powers.subspan(first, end - first + 1);
     const std::size_t strongest = first + (std::ranges::max_element(around) - around.begin());
-    const double least = square(threshold) * powers[strongest];
+    const double least = std::max(square(threshold) * powers[strongest], kNoiseMargin * search.floor_before(first));
 
-    std::vector<Peak> peaks;
-    for (std::size_t at = first; at < end && (peaks.size() < kFirstPeaks || at <= strongest); ++at) {
-        const bool wanted = peaks.size() < kFirstPeaks || at == strongest;
-        if (!wanted || powers[at] < least || powers[at] <= powers[at - 1] || powers[at] < powers[at + 1]) {
+    Peaks peaks;
+    for (std::size_t at = first; at < end && (peaks.sure.size() < kFirstPeaks || at <= strongest); ++at) {
+        const bool wanted = peaks.sure.size() < kFirstPeaks || at == strongest;
+        if (!wanted || powers[at] < least || !is_a_top(powers, at)) {
             continue;
         }
         // A top that falls between two samples is up to a quarter stronger than either.
         const double floor = search.floor_before(at);
-        if (powers[at] > 0.75 * kArrivalSnr * floor && !is_on_a_skirt(powers, at, band)) {
-            if (const Peak peak = refine(response, at, floor); peak.snr > kArrivalSnr) {
-                peaks.push_back(peak);
-            }
+        if (powers[at] < 0.75 * (peaks.sure.empty() ? kFaintSnr : kArrivalSnr) * floor ||
+            is_on_a_skirt(powers, at, band, kLowSkirt)) {
+            continue;
+        }
+        const Peak peak = refine(response, at, floor);
+        const bool strong = powers[at] > square(std::max(threshold, kSureShare)) * powers[strongest];
+        if (peak.snr > kArrivalSnr && strong && !is_on_a_skirt(powers, at, band, kHighSkirt)) {
+            peaks.sure.push_back(peak);
+        } else if (peaks.sure.empty() && peak.snr > kFaintSnr && rises_steeply(powers, at, band)) {
+            peaks.faint.push_back(peak);
         }
     }
     return peaks;

@@ -7,12 +7,15 @@
 
 #include "common/base/error.h"
 #include "common/base/parallel.h"
+#include "compute/detect/minimum_phase.h"
 
 namespace tutti {
 namespace {
 
 constexpr double kWidestClockGap = 200e-6;
 constexpr std::size_t kMaxBankBytes = std::size_t{3} << 29;
+/// The shape of a chip and of the band lies within this many lags. Beyond it is the ripple of the code.
+constexpr std::size_t kSmoothLags = 12;
 
 const Pulse& shared_shape(const Capture& capture) {
     const Pulse& first = capture.beeps.at(0).pulse;
@@ -38,10 +41,11 @@ std::vector<double> stretches_for(const Pulse& pulse) {
 
 }  // namespace
 
-FilterBank::FilterBank(const Capture& capture)
-    : band_(shared_shape(capture)),
-      length_(std::lround(capture.beeps.front().pulse.duration_s() * band_.rate_hz)),
-      fft_(std::bit_ceil(std::max<std::size_t>(3 * length_, 4096))),
+FilterBank::FilterBank(const Capture& capture, const Band& band)
+    : band_(band),
+      length_(std::lround(shared_shape(capture).duration_s() * band_.rate_hz)),
+      filter_length_(length_ + length_ / 3),
+      fft_(3 * std::bit_ceil(std::max<std::size_t>(length_, 1024))),
       filters_(capture.beeps.size()) {
     const std::vector<double> stretches = stretches_for(capture.beeps.front().pulse);
     if (filters_.size() * stretches.size() * fft_.size() * sizeof(Complex) > kMaxBankBytes) {
@@ -53,7 +57,50 @@ FilterBank::FilterBank(const Capture& capture)
         for (const double stretch : stretches) {
             filters_[beep].push_back(make_filter(pulse, stretch));
         }
+        if (beep == 0) {
+            ideal_spectrum_ = peak_spectrum(pulse, filters_[beep].front());
+        }
     });
+}
+
+ComplexBuffer FilterBank::peak_spectrum(ComplexBuffer pulse, const ComplexBuffer& filter) const {
+    constexpr std::size_t kReach = kShapeSize / 4;
+    pulse.resize(fft_.size());
+    ComplexBuffer spectrum;
+    fft_.forward(pulse, spectrum);
+    std::ranges::transform(spectrum, filter, spectrum.begin(), std::multiplies<>());
+    ComplexBuffer response;
+    fft_.inverse(spectrum, response);
+    ComplexBuffer peak(kShapeSize);
+    for (std::size_t lag = 0; lag < kReach; ++lag) {
+        const auto taper =
+            static_cast<float>(0.5 + 0.5 * std::cos(std::numbers::pi * static_cast<double>(lag) / kReach));
+        peak[lag] = taper * response[lag];
+        peak[(kShapeSize - lag) % kShapeSize] = taper * response[(fft_.size() - lag) % fft_.size()];
+    }
+    ComplexFft(kShapeSize).forward(peak, spectrum);
+    return spectrum;
+}
+
+void FilterBank::equalise(std::size_t beep, const ComplexBuffer& equaliser, double shift_hz) {
+    ComplexBuffer short_taps;
+    ComplexFft(kShapeSize).inverse(equaliser, short_taps);
+    ComplexBuffer taps(fft_.size());
+    std::ranges::copy(std::span(short_taps).first(kShapeSize / 2), taps.begin());
+    std::ranges::copy(std::span(short_taps).last(kShapeSize / 2), taps.end() - kShapeSize / 2);
+    ComplexBuffer gains;
+    fft_.forward(taps, gains);
+    const auto scale = static_cast<float>(1 / static_cast<double>(kShapeSize * fft_.size()));
+    for (ComplexBuffer& filter : filters_[beep]) {
+        for (std::size_t bin = 0; bin < filter.size(); ++bin) {
+            filter[bin] = times(filter[bin], scale * gains[bin]);
+        }
+        // Overlap-save takes a filter of a bounded length, whose taps stand at lags -1, -2 and so on.
+        fft_.inverse(filter, taps);
+        std::fill(taps.begin(), taps.end() - static_cast<std::ptrdiff_t>(filter_length_), Complex());
+        shift_frequency(std::span(taps).last(filter_length_), shift_hz / band_.rate_hz);
+        fft_.forward(taps, filter);
+    }
 }
 
 ComplexBuffer FilterBank::make_filter(const ComplexBuffer& pulse, double stretch) const {
@@ -62,21 +109,25 @@ ComplexBuffer FilterBank::make_filter(const ComplexBuffer& pulse, double stretch
     for (std::size_t at = 0; at < length_; ++at) {
         const double lead = (static_cast<double>(at) - static_cast<double>(length_) / 2) * stretch;
         const auto phase = static_cast<float>(2 * std::numbers::pi * band_.centre_hz * lead / band_.rate_hz);
-        heard[at] = interpolate(pulse, static_cast<double>(at) + lead) * std::polar(1.0F, phase);
+        const bool plain = stretch == 0 && at < pulse.size();
+        heard[at] = plain ? pulse[at] : interpolate(pulse, static_cast<double>(at) + lead) * std::polar(1.0F, phase);
         energy += power_of(heard[at]);
     }
     ComplexBuffer spectrum;
     fft_.forward(heard, spectrum);
     // Bins outside the band hold only rounding noise, which must not be raised to the others' level.
-    const auto faint = static_cast<float>(0.01 * energy);
-    for (Complex& bin : spectrum) {
-        bin /= std::sqrt(power_of(bin) + faint);
+    const auto faint = static_cast<float>(0.03 * energy + 1e-30);
+    std::vector<float> powers(fft_.size());
+    std::ranges::transform(spectrum, powers.begin(), [faint](Complex bin) { return power_of(bin) + faint; });
+    const ComplexBuffer turns = minimum_phase_of_ripple(powers, kSmoothLags, fft_);
+    for (std::size_t bin = 0; bin < spectrum.size(); ++bin) {
+        spectrum[bin] = times(spectrum[bin], std::conj(turns[bin]) / std::sqrt(powers[bin]));
     }
-    // Cut to the pulse's own length, the filter gathers no noise from before or after it.
+    // Cut short, the filter gathers little noise from the next pulse.
     ComplexBuffer taps;
     fft_.inverse(spectrum, taps);
-    std::ranges::fill(std::span(taps).subspan(length_), Complex());
-    double peak = 0;
+    std::ranges::fill(std::span(taps).subspan(filter_length_), Complex());
+    double peak = 1e-30;
     for (std::size_t at = 0; at < length_; ++at) {
         peak += (std::conj(taps[at]) * heard[at]).real();
     }

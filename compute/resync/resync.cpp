@@ -1,7 +1,7 @@
 #include "compute/resync/resync.h"
 
 #include "common/base/error.h"
-#include "compute/detect/recording.h"
+#include "compute/detect/hear_round.h"
 #include "compute/resync/agreement.h"
 
 namespace tutti {
@@ -21,13 +21,12 @@ double room_seconds(double card_s, const CardTimes& card) {
 /// The one pulse of a capture, as each node heard it.
 class Listening {
 public:
-    Listening(std::filesystem::path folder, const Capture& capture, const Layout& known,
+    Listening(const std::filesystem::path& folder, const Capture& capture, const Layout& known,
               const std::map<std::string, CardTimes>& cards)
-        : folder_(std::move(folder)),
-          capture_(capture),
+        : capture_(capture),
           known_(known),
           cards_(cards),
-          bank_(capture),
+          hearings_(hear_round(folder, capture).hearings),
           beep_(capture.beeps.front()),
           speaker_(*known.find(capture.nodes[beep_.node].id)),
           speed_m_s_(sound_speed(known.temperature_c)) {}
@@ -38,7 +37,7 @@ public:
         if (place == nullptr || !place->microphone_m || !cards_.contains(place->id)) {
             return std::nullopt;
         }
-        const Hearing hearing = hear_recording(folder_, capture_, node, bank_);
+        const Hearing& hearing = hearings_[node];
         if (hearing.arrivals.front().empty()) {
             return std::nullopt;
         }
@@ -75,11 +74,10 @@ private:
                           kSigmas * cards_.at(listener.id).clock_error_s);
     }
 
-    std::filesystem::path folder_;
     const Capture& capture_;
     const Layout& known_;
     const std::map<std::string, CardTimes>& cards_;
-    FilterBank bank_;
+    std::vector<Hearing> hearings_;
     const Beep& beep_;
     const LayoutNode& speaker_;
     double speed_m_s_;

@@ -1,5 +1,6 @@
 tutti_library(tutti_solve
-    SOURCES arrival_model.cpp clocks.cpp doubts.cpp embedding.cpp faults.cpp heights.cpp joint_fit.cpp least_squares.cpp
-            levels.cpp links.cpp multilateration.cpp offsets.cpp outcome.cpp placement.cpp ranging.cpp responses.cpp restarts.cpp
-            rival_drops.cpp scaling.cpp two_way.cpp
+    SOURCES arrival_model.cpp chain_schedule.cpp clocks.cpp doubts.cpp embedding.cpp estimate.cpp faults.cpp
+            gain_fit.cpp joint_fit.cpp least_squares.cpp levels.cpp link_errors.cpp links.cpp markov_chain.cpp
+            multilateration.cpp offsets.cpp outcome.cpp placement.cpp postures.cpp ranging.cpp responses.cpp
+            rival_drops.cpp scaling.cpp self_distances.cpp sparse_step.cpp timbre.cpp two_way.cpp
     LINKS tutti_alignment tutti_detect Eigen3::Eigen)

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <array>
-#include <span>
-#include <vector>
 
 #include "compute/solve/least_squares.h"
 #include "compute/solve/links.h"
@@ -10,51 +8,52 @@
 
 namespace tutti {
 
-/// The delay that the seats give each link, and how it changes with each of their unknowns:
+/// Where the parts of a `NodeState` stand among the unknowns of one step. Most steps hold most of them.
+struct NodeUnknowns {
+    std::array<int, 3> speaker{kHeld, kHeld, kHeld};
+    std::array<int, 3> microphone{kHeld, kHeld, kHeld};
+    std::array<int, kMaxMicrophones> spacing_x{kHeld, kHeld, kHeld, kHeld};  ///< Its y is the next unknown.
+    int play = kHeld;
+    int record = kHeld;
+    int rate = kHeld;
+    int shared_self_distance = kHeld;
+};
+
+/// The delay that two nodes' states give a link, and how it changes with each of their unknowns:
 ///
 ///     delay = play start + |speaker − microphone| − record start
 class ArrivalModel {
 public:
-    /// The seats must outlive it.
-    ArrivalModel(std::vector<Seat>& seats, int dimensions, double sound_speed_m_s);
-
-    [[nodiscard]] std::vector<double> values() const;
-    /// The unknowns that only arrivals can fix: all but the clock rates.
-    [[nodiscard]] double free_count() const;
-    /// Writes into the seats.
-    void set_values(const std::vector<double>& values);
+    explicit ArrivalModel(double sound_speed_m_s) : m_per_ppm_s_(1e-6 * sound_speed_m_s) {}
 
     /// The path's delay less the model's.
-    [[nodiscard]] double excess_m(const HeardLink& link, const Path& path) const;
-    void add_arrival(const HeardLink& link, const Path& path, Trust trust, Residuals& residuals) const;
+    [[nodiscard]] double excess_m(const HeardLink& link, const Path& path, const NodeState& from,
+                                  const NodeState& to) const {
+        return excess_over(distance(from.speaker_m, microphone_of(link, to)), path, from, to);
+    }
 
-    /// Holds a node's speaker and microphone apart. Until the arrivals show which way the node faces, they are only
-    /// kept near each other, and its own pulse is taken to have travelled the self distance.
-    void add_body(std::size_t node, Residuals& residuals) const;
-    void set_least_self_sigma(double sigma_m) { least_self_sigma_m_ = sigma_m; }
-    void set_facing_known(std::size_t node, bool known) { unknowns_[node].facing_known = known; }
-    [[nodiscard]] bool facing_known(std::size_t node) const { return unknowns_[node].facing_known; }
-
-    /// Takes out the shift, turn and time that no arrival can show, and then sets each seat's sigmas.
-    void set_sigmas(Residuals& residuals);
-
-private:
-    struct Unknowns {
-        std::array<int, 3> speaker{kHeld, kHeld, kHeld};
-        std::array<int, 3> microphone{kHeld, kHeld, kHeld};
-        int play = kHeld;
-        int record = kHeld;
-        int rate = kHeld;
-        bool facing_known = false;
+    /// One end of a link.
+    struct End {
+        const NodeState& state;
+        const NodeUnknowns& unknowns;
     };
 
-    int add_unknown(double& value);
+    /// Adds what is left of the path's excess once `late_m` is taken from it.
+    void add(const HeardLink& link, const Path& path, End from, End to, double late_m, double weight,
+             ResidualSink& residuals) const;
 
-    std::vector<Seat>& seats_;
+private:
+    static Point microphone_of(const HeardLink& link, const NodeState& to) {
+        return to.microphone_m + to.spacings_m[link.microphone];
+    }
+
+    [[nodiscard]] double excess_over(double flight_m, const Path& path, const NodeState& from,
+                                     const NodeState& to) const {
+        const double drift_m = m_per_ppm_s_ * (to.extra_ppm * path.heard_s - from.extra_ppm * path.played_s);
+        return path.delay_m - (from.play_start_m + flight_m - to.record_start_m + drift_m);
+    }
+
     double m_per_ppm_s_;
-    double least_self_sigma_m_ = 0;
-    std::vector<Unknowns> unknowns_;
-    std::vector<double*> values_;
 };
 
 }  // namespace tutti

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/capture/capture.h"
-#include "compute/detect/recording.h"
+#include "compute/detect/hearing.h"
 
 namespace tutti {
 

@@ -111,9 +111,10 @@ Places start_layout(std::size_t count, Pairs pairs, const Ranging& ranging, std:
     return places;
 }
 
-/// Moves each node that would fit better elsewhere, which descent cannot do. Returns each node's doubt.
-std::vector<double> reseat(Places& places, Pairs pairs, const Ranging& ranging) {
-    std::vector<double> doubts_m(places.size());
+/// Moves each node that would fit better elsewhere, which descent cannot do. Returns the layouts in which one node
+/// is at another place that fits nearly as well.
+std::vector<Places> reseat(Places& places, Pairs pairs, const Ranging& ranging) {
+    std::vector<std::pair<std::size_t, Point>> others;
     for (std::size_t node = 0; node < places.size(); ++node) {
         std::vector<Range> ranges;
         double here = 0;
@@ -126,11 +127,18 @@ std::vector<double> reseat(Places& places, Pairs pairs, const Ranging& ranging) 
         const Location best = multilaterate(ranges, ranging, kSamples);
         // With no more nodes than this, all that one of them can do is to turn or mirror the whole.
         const bool rigid = std::ssize(places) <= ranging.dimensions + 1 && ranges.size() + 1 == places.size();
-        doubts_m[node] = best.misfit < here + kRivalMisfit && !rigid ? best.doubt_m : 0;
+        if (best.misfit < here + kRivalMisfit && !rigid && best.doubt_m() > 0) {
+            const bool is_here = distance(best.rival_m, places[node]) < distance(best.place_m, places[node]);
+            others.emplace_back(node, is_here && best.misfit >= here - 0.1 ? best.place_m : best.rival_m);
+        }
         places[node] = best.misfit < here - 0.1 ? best.place_m : places[node];
     }
     descend(places, pairs, ranging);
-    return doubts_m;
+    std::vector<Places> rivals(others.size(), places);
+    for (std::size_t index = 0; index < others.size(); ++index) {
+        rivals[index][others[index].first] = others[index].second;
+    }
+    return rivals;
 }
 
 /// Three sigmas, judged by the best three tenths of the distances, since up to half may be wrong.
@@ -149,11 +157,11 @@ double fitting_tolerance_m(const Places& places, Pairs pairs, const Ranging& ran
 }
 
 void add_rival(const Places& rival, Embedding& embedding) {
-    const std::vector<double> apart_m = displacements_m(embedding.places_m, rival);
-    for (std::size_t node = 0; node < rival.size(); ++node) {
-        if (apart_m[node] > embedding.tolerance_m) {
-            embedding.doubts_m[node] = std::max(embedding.doubts_m[node], apart_m[node]);
-        }
+    const auto differs = [&](const Places& other) {
+        return std::ranges::max(displacements_m(other, rival)) > embedding.tolerance_m;
+    };
+    if (differs(embedding.places_m) && std::ranges::all_of(embedding.rivals_m, differs)) {
+        embedding.rivals_m.push_back(rival);
     }
 }
 
@@ -173,7 +181,8 @@ Embedding embed_connected(std::size_t count, Pairs pairs, Ranging ranging) {
     ranging.tolerance_m = fitting_tolerance_m(std::ranges::min(layouts, {}, cost), pairs, ranging);
     parallel_for(layouts.size(), [&](std::size_t start) { descend(layouts[start], pairs, ranging); });
     Embedding embedding{.places_m = std::ranges::min(layouts, {}, cost), .tolerance_m = ranging.tolerance_m};
-    embedding.doubts_m = reseat(embedding.places_m, pairs, ranging);
+    embedding.rivals_m = reseat(embedding.places_m, pairs, ranging);
+    std::ranges::stable_sort(layouts, {}, cost);
     for (const Places& rival : layouts) {
         if (cost(rival) < cost(embedding.places_m) + kRivalMisfit) {
             add_rival(rival, embedding);
@@ -184,8 +193,24 @@ Embedding embed_connected(std::size_t count, Pairs pairs, Ranging ranging) {
 
 }  // namespace
 
+std::vector<double> Embedding::doubts_m(std::size_t first_rival) const {
+    const auto of_members = [this](const Places& by_node) {
+        Places places(members.size());
+        std::ranges::transform(members, places.begin(), [&](std::size_t node) { return by_node[node]; });
+        return places;
+    };
+    std::vector<double> doubts(places_m.size());
+    for (std::size_t rival = first_rival; rival < rivals_m.size(); ++rival) {
+        const std::vector<double> apart_m = displacements_m(of_members(places_m), of_members(rivals_m[rival]));
+        for (std::size_t rank = 0; rank < members.size(); ++rank) {
+            doubts[members[rank]] = std::max(doubts[members[rank]], apart_m[rank] > tolerance_m ? apart_m[rank] : 0);
+        }
+    }
+    return doubts;
+}
+
 Embedding embed(std::size_t count, std::span<const PairDistance> pairs, Ranging ranging) {
-    Embedding whole{.places_m = Places(count), .doubts_m = std::vector<double>(count)};
+    Embedding whole{.places_m = Places(count)};
     if (pairs.empty()) {
         return whole;
     }
@@ -201,10 +226,15 @@ Embedding embed(std::size_t count, std::span<const PairDistance> pairs, Ranging 
     }
     const Embedding group = embed_connected(whole.members.size(), inside, ranging);
     whole.tolerance_m = group.tolerance_m;
-    for (const std::size_t node : whole.members) {
-        whole.places_m[node] = group.places_m[rank_of(node)];
-        whole.doubts_m[node] = group.doubts_m[rank_of(node)];
-    }
+    const auto by_node = [&](const Places& by_rank) {
+        Places places(count);
+        for (const std::size_t node : whole.members) {
+            places[node] = by_rank[rank_of(node)];
+        }
+        return places;
+    };
+    whole.places_m = by_node(group.places_m);
+    std::ranges::transform(group.rivals_m, std::back_inserter(whole.rivals_m), by_node);
     return whole;
 }
 

@@ -11,8 +11,11 @@ struct Embedding {
     /// The largest group that the pairs connect. The other nodes have no place, and the rest is by node.
     std::vector<std::size_t> members;
     std::vector<Point> places_m;
-    std::vector<double> doubts_m;  ///< How far the node is from its place in the furthest rival layout.
-    double tolerance_m = 0;        ///< Within which a distance counts as fitting.
+    std::vector<std::vector<Point>> rivals_m;  ///< Other layouts that fit nearly as well, the best first.
+    double tolerance_m = 0;                    ///< Within which a distance counts as fitting.
+
+    /// How far each node is from its place in the furthest of the rivals from `first_rival` on.
+    [[nodiscard]] std::vector<double> doubts_m(std::size_t first_rival = 0) const;
 };
 
 /// Places one point for each node so that as many distances as possible fit. It starts from many layouts, both to get

@@ -13,6 +13,8 @@ namespace tutti {
 namespace {
 
 constexpr double kNearM = 6;
+/// If every node may be this far off, the whole layout is in doubt.
+constexpr double kRivalM = 0.3;
 
 /// Returns which nodes were named.
 std::vector<bool> warn_of_groups(const Solution& solution, Layout& layout) {
@@ -41,7 +43,7 @@ Warning not_heard(const std::string& id) {
 /// For a node with no microphone.
 Warning why_pulses_gave_no_place(const Solution& solution, std::size_t node) {
     const std::string& id = solution.capture.nodes[node].id;
-    const int needed = listeners_to_place(solution.fit.dimensions);
+    const int needed = listeners_to_place(solution.fit.free_axes());
     int listeners = 0;
     int heard = 0;
     for (std::size_t other = 0; other < solution.links.node_count(); ++other) {
@@ -101,7 +103,7 @@ Warning why_unplaced(const Solution& solution, std::size_t node) {
                             "and check that the recording is its own.",
                             id)};
     }
-    if (std::min(listeners, speakers) <= solution.fit.dimensions) {
+    if (std::min(listeners, speakers) <= solution.fit.free_axes()) {
         return {"too_few_links", id,
                 fmt::format("{} heard {} other nodes and was heard by {}, which did not place it. Move it closer, or "
                             "raise --level.",
@@ -153,8 +155,15 @@ void warn_of_misfit(const Solution& solution, int dimensions, Layout& layout) {
     // do late ones on nearly half of the near links.
     const double scatter_m = quantile(sizes_m, 0.68);
     const bool unchecked = sizes_m.size() < count && sizes_m.size() <= 2 * (dimensions * layout.placed_count() - 3);
-    if (scatter_m > 0.25 * solution.fit.chip_m || 15 * early > sizes_m.size() || near_balance < 0 || unchecked) {
+    if (scatter_m > 0.4 * solution.fit.chip_m || 15 * early > sizes_m.size() || near_balance < 0 || unchecked) {
         warn_of_poor_fit(count - sizes_m.size(), count, scatter_m, dimensions, layout);
+    } else if (std::ranges::all_of(solution.fit.seats,
+                                   [](const Seat& seat) { return !seat.placed || seat.doubt_m > kRivalM; }) &&
+               count > 0) {
+        layout.warnings.push_back(
+            {"doubtful_layout", "",
+             "The layout is doubtful: the distances fit another one about as well. Clear the paths "
+             "between the nodes, or add a node, and measure again."});
     }
 }
 
@@ -164,7 +173,7 @@ void warn_of_faults(const Solution& solution, int dimensions, Layout& layout) {
     const std::vector<bool> named = warn_of_groups(solution, layout);
     const std::vector<Support> support = count_support(solution.links, solution.fit);
     for (std::size_t node = 0; node < layout.nodes.size(); ++node) {
-        const Hearing& hearing = solution.hearings[node];
+        const Hearing& hearing = solution.round.hearings[node];
         const Seat& seat = solution.fit.seats[node];
         const std::string& id = layout.nodes[node].id;
         if (hearing.fault) {
@@ -175,7 +184,7 @@ void warn_of_faults(const Solution& solution, int dimensions, Layout& layout) {
         if (seat.placed) {
             warn_of_steps(solution.clocks[node], id, layout);
         }
-        if (seat.speaker_held && support[node].heard_in >= 5 && support[node].used_in <= 2) {
+        if (seat.known && support[node].heard_in >= 5 && support[node].used_in <= 2) {
             layout.warnings.push_back(
                 {"moved", id, fmt::format("What {} heard does not fit its place. If it moved, calibrate again.", id)});
         }

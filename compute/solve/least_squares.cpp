@@ -1,5 +1,6 @@
 #include "compute/solve/least_squares.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include <Eigen/Cholesky>
@@ -17,21 +18,24 @@ Eigen::MatrixXd square_matrix(const std::vector<double>& values, std::size_t siz
 
 }  // namespace
 
-void Residuals::add(double residual, Trust trust, std::span<const Slope> slopes) {
+void ResidualSink::add(double residual, Trust trust, std::span<const Slope> slopes) {
     const double squared = residual * residual / (trust.sigma * trust.sigma);
     const double excess = squared / (trust.knee * trust.knee);
     cost_ += excess > 0 ? trust.knee * trust.knee * std::log1p(excess) : squared;
     const double weight = 1 / (trust.sigma * trust.sigma * (1 + excess));
-    for (const Slope& column : slopes) {
-        if (column.unknown == kHeld) {
-            continue;
-        }
-        gradient_[column.unknown] += weight * column.value * residual;
-        double* cells = &normal_[column.unknown * gradient_.size()];
-        for (const Slope& row : slopes) {
-            if (row.unknown >= column.unknown) {
-                cells[row.unknown] += weight * column.value * row.value;
-            }
+    thread_local std::vector<Slope> moving;
+    moving.clear();
+    std::ranges::copy_if(slopes, std::back_inserter(moving), [](Slope slope) { return slope.unknown != kHeld; });
+    add_weighted(residual, weight, moving);
+}
+
+void Residuals::add_weighted(double residual, double weight, std::span<const Slope> slopes) {
+    for (std::size_t index = 0; index < slopes.size(); ++index) {
+        const Slope one = slopes[index];
+        gradient_[one.unknown] += weight * one.value * residual;
+        for (const Slope other : slopes.first(index + 1)) {
+            const auto [column, row] = std::minmax(one.unknown, other.unknown);
+            normal_[column * gradient_.size() + row] += weight * one.value * other.value;
         }
     }
 }
@@ -60,6 +64,35 @@ std::vector<double> Residuals::variances() const {
         Eigen::Map<Eigen::RowVectorXd>(result.data(), normal.rows()) = inverse.colwise().squaredNorm();
     }
     return result;
+}
+
+Gaussian::Gaussian(const Residuals& residuals)
+    : factor_(residuals.normal_.begin(), residuals.normal_.end()),
+      whitened_gradient_(residuals.gradient_.begin(), residuals.gradient_.end()) {
+    const auto size = std::ssize(whitened_gradient_);
+    Eigen::Map<Eigen::MatrixXf> factor(factor_.data(), size, size);
+    if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXf>>(factor).info() != Eigen::Success) {
+        factor_.clear();
+        return;
+    }
+    Eigen::Map<Eigen::VectorXf> gradient(whitened_gradient_.data(), size);
+    factor.triangularView<Eigen::Lower>().solveInPlace(gradient);
+    cost_ = residuals.cost() - gradient.squaredNorm() + 2 * factor.diagonal().array().log().sum();
+}
+
+void Gaussian::to_draw(std::span<double> numbers) const {
+    if (factor_.empty()) {
+        std::ranges::fill(numbers, 0);
+        return;
+    }
+    const auto size = std::ssize(numbers);
+    Eigen::Map<Eigen::VectorXd> result(numbers.data(), size);
+    Eigen::VectorXf step = result.cast<float>() - Eigen::Map<const Eigen::VectorXf>(whitened_gradient_.data(), size);
+    Eigen::Map<const Eigen::MatrixXf>(factor_.data(), size, size)
+        .transpose()
+        .triangularView<Eigen::Upper>()
+        .solveInPlace(step);
+    result = step.cast<double>();
 }
 
 double minimise(std::vector<double>& values, const Problem& problem, int max_steps) {

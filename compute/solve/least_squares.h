@@ -25,26 +25,70 @@ struct Trust {
     double knee = std::numeric_limits<double>::infinity();
 };
 
-/// Sums the normal equations from each residual's few slopes, so that no Jacobian is ever stored.
-class Residuals {
+/// Takes the residuals of a problem, each with its few slopes.
+class ResidualSink {
 public:
-    explicit Residuals(std::size_t unknowns) : normal_(unknowns * unknowns), gradient_(unknowns) {}
+    ResidualSink() = default;
+    ResidualSink(const ResidualSink&) = default;
+    ResidualSink(ResidualSink&&) = default;
+    ResidualSink& operator=(const ResidualSink&) = default;
+    ResidualSink& operator=(ResidualSink&&) = default;
+    virtual ~ResidualSink() = default;
 
+    /// A residual may have any number of slopes. Those of held quantities are passed over, and no unknown may have two.
     void add(double residual, Trust trust, std::span<const Slope> slopes);
     void add(double residual, Trust trust, std::initializer_list<Slope> slopes) {
         add(residual, trust, std::span(slopes.begin(), slopes.size()));
     }
 
+    /// The same with no robust loss, for slopes of which none is held. It is the inner loop of the joint fit.
+    void add_plain(double residual, double weight, std::span<const Slope> slopes) {
+        cost_ += weight * residual * residual;
+        add_weighted(residual, weight, slopes);
+    }
+
     [[nodiscard]] double cost() const { return cost_; }
+
+private:
+    virtual void add_weighted(double residual, double weight, std::span<const Slope> slopes) = 0;
+
+    double cost_ = 0;
+};
+
+/// Sums the normal equations, so that no Jacobian is ever stored.
+class Residuals final : public ResidualSink {
+public:
+    explicit Residuals(std::size_t unknowns) : normal_(unknowns * unknowns), gradient_(unknowns) {}
+
     /// The Levenberg-Marquardt step.
     [[nodiscard]] std::vector<double> step(double damping) const;
     /// Of each unknown. The residuals must leave nothing free.
     [[nodiscard]] std::vector<double> variances() const;
 
 private:
-    std::vector<double> normal_;
+    friend class Gaussian;
+
+    void add_weighted(double residual, double weight, std::span<const Slope> slopes) override;
+
+    std::vector<double> normal_;  ///< One triangle of it.
     std::vector<double> gradient_;
-    double cost_ = 0;
+};
+
+/// The normal distribution of the step that some residuals call for, if they are linear. It works in single precision,
+/// so no direction may be fixed over a million times more firmly than another. If one is, the step is 0.
+class Gaussian {
+public:
+    explicit Gaussian(const Residuals& residuals);
+
+    /// −2 log of the residuals' likelihood, summed over all steps, less a constant.
+    [[nodiscard]] double cost() const { return cost_; }
+    /// Turns standard normal numbers, one for each unknown, into a draw of the step.
+    void to_draw(std::span<double> numbers) const;
+
+private:
+    std::vector<float> factor_;  ///< Cholesky's. Empty if there is none.
+    std::vector<float> whitened_gradient_;
+    double cost_ = std::numeric_limits<double>::infinity();
 };
 
 /// Adds all the residuals that these values of the unknowns leave.

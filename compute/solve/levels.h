@@ -7,7 +7,7 @@
 
 namespace tutti {
 
-/// Sets the gains from the direct arrivals, each being speaker × microphone / distance, and marks the nodes that are
+/// Sets the gains, a speaker's for the band of speech and music, and marks the nodes that are
 /// too quiet. The nodes of `known` keep their gains, and the others are measured against them.
 void set_gains(const Solution& solution, const std::optional<Layout>& known, Layout& layout);
 

@@ -24,14 +24,18 @@ std::vector<Path> merged(std::vector<Path> sightings, double tolerance_m) {
             path.*field = std::lerp(path.*field, sighting.*field, share);
         }
         path.snr += sighting.snr;
+        path.faint &= sighting.faint;
         ++path.beeps;
     }
+    std::erase_if(paths, [](const Path& path) { return path.faint && path.beeps < 2; });
     return paths;
 }
 
 /// A path that two beeps showed is real. One that a single beep showed may be noise, or beyond a drop.
 std::size_t first_sure(const std::vector<Path>& paths, bool own) {
-    const auto firmness = [](const Path& path) { return path.beeps > 1 ? 2 : static_cast<int>(path.snr > 18); };
+    const auto firmness = [](const Path& path) {
+        return path.faint ? -1 : path.beeps > 1 ? 2 : static_cast<int>(path.snr > 18);
+    };
     const int firmest = firmness(std::ranges::max(paths, {}, firmness));
     // Nothing stands between a node's own speaker and microphone, so that path is strong.
     const double least = own ? 0.4 * std::ranges::max(paths, {}, &Path::amplitude).amplitude : 0;
@@ -40,34 +44,70 @@ std::size_t first_sure(const std::vector<Path>& paths, bool own) {
     return (found != paths.end() ? found : std::ranges::max_element(paths, {}, &Path::amplitude)) - paths.begin();
 }
 
-}  // namespace
-
-Links::Links(const Capture& capture, std::span<const Hearing> hearings, std::span<const NodeClock> clocks,
-             double sound_speed_m_s)
-    : node_count_(capture.nodes.size()), indices_(node_count_ * node_count_, -1) {
-    const double tolerance_m = kSamePathChips * sound_speed_m_s / capture.beeps.front().pulse.chip_rate_hz;
-    for (std::size_t to = 0; to < node_count_; ++to) {
-        std::vector<std::vector<Path>> sightings(node_count_);
-        for (std::size_t index = 0; index < capture.beeps.size(); ++index) {
-            const Beep& beep = capture.beeps[index];
-            if (middle_s(beep) < clocks[beep.node].steady_from_s) {
-                continue;
-            }
-            const double played_s = clocks[beep.node].played_s(middle_s(beep));
-            for (const Arrival& arrival : hearings[to].arrivals[index]) {
-                const double heard_s = clocks[to].recorded_s(arrival.time_s);
-                sightings[beep.node].push_back({sound_speed_m_s * (heard_s - played_s),
-                                                arrival.amplitude / amplitude_from_db(beep.pulse.level_db), arrival.snr,
-                                                1, played_s, heard_s});
+/// The links to one microphone.
+std::vector<HeardLink> links_in(const Hearing& hearing, const Capture& capture, std::span<const NodeClock> clocks,
+                                double sound_speed_m_s) {
+    std::vector<HeardLink> links(capture.nodes.size());
+    std::vector<int> beeps(links.size());
+    for (std::size_t index = 0; index < capture.beeps.size(); ++index) {
+        const Beep& beep = capture.beeps[index];
+        if (hearing.arrivals[index].empty() || middle_s(beep) < clocks[beep.node].steady_from_s) {
+            continue;
+        }
+        HeardLink& link = links[beep.node];
+        const double played_s = clocks[beep.node].played_s(middle_s(beep));
+        const double level = amplitude_from_db(beep.pulse.level_db);
+        for (const bool faint : {false, true}) {
+            for (const Arrival& arrival : (faint ? hearing.faint_arrivals : hearing.arrivals)[index]) {
+                const double heard_s = clocks[hearing.node].recorded_s(arrival.time_s);
+                link.paths.push_back({sound_speed_m_s * (heard_s - played_s), arrival.amplitude / level, arrival.snr, 1,
+                                      played_s, heard_s, faint});
             }
         }
-        for (std::size_t from = 0; from < node_count_; ++from) {
-            if (!sightings[from].empty()) {
-                std::vector<Path> paths = merged(std::move(sightings[from]), tolerance_m);
-                const std::size_t first = first_sure(paths, from == to);
-                indices_[from * node_count_ + to] = static_cast<int>(links_.size());
-                links_.push_back({from, to, std::move(paths), first});
-            }
+        const double share = 1.0 / ++beeps[beep.node];
+        for (const auto part : {&BeepEnergy::total, &BeepEnergy::echoes}) {
+            link.energy.*part = std::lerp(link.energy.*part, hearing.energies[index].*part / (level * level), share);
+        }
+    }
+    const double tolerance_m = kSamePathChips * sound_speed_m_s / capture.beeps.front().pulse.chip_rate_hz;
+    for (std::size_t from = 0; from < links.size(); ++from) {
+        if (HeardLink& link = links[from]; !link.paths.empty()) {
+            link.from = from;
+            link.to = hearing.node;
+            link.paths = merged(std::move(link.paths), tolerance_m);
+            link.first = first_sure(link.paths, from == hearing.node);
+        }
+    }
+    std::erase_if(links, [](const HeardLink& link) { return link.paths.empty(); });
+    return links;
+}
+
+/// Among the many searches for a muted speaker, noise may pass for its pulse a few times.
+void remove_silent_speakers(std::size_t count, std::vector<HeardLink>& links) {
+    std::vector<bool> sounded(count);
+    for (const HeardLink& link : links) {
+        sounded[link.from] = sounded[link.from] || std::ranges::any_of(link.paths, &Path::is_sure);
+    }
+    std::erase_if(links, [&](const HeardLink& link) { return !sounded[link.from]; });
+}
+
+}  // namespace
+
+Links::Links(const Capture& capture, const HeardRound& round, std::span<const NodeClock> clocks, double sound_speed_m_s)
+    : node_count_(capture.nodes.size()), indices_(node_count_ * node_count_, -1) {
+    for (const Hearing& hearing : round.hearings) {
+        std::ranges::move(links_in(hearing, capture, clocks, sound_speed_m_s), std::back_inserter(links_));
+    }
+    remove_silent_speakers(node_count_, links_);
+    for (const HeardLink& link : links_) {
+        indices_[link.from * node_count_ + link.to] = static_cast<int>(index_of(link));
+    }
+    std::vector<int> microphones(node_count_);
+    for (const Hearing& hearing : round.extra_hearings) {
+        ++microphones[hearing.node];
+        for (HeardLink& link : links_in(hearing, capture, clocks, sound_speed_m_s)) {
+            link.microphone = microphones[hearing.node];
+            extra_links_.push_back(std::move(link));
         }
     }
 }

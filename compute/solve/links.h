@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "compute/detect/hear_round.h"
 #include "compute/solve/clocks.h"
 
 namespace tutti {
@@ -16,6 +17,10 @@ struct Path {
     int beeps = 0;
     double played_s = 0;  ///< The mean time of those beeps in the play file,
     double heard_s = 0;   ///< and in the recording.
+    bool faint = false;   ///< In every beep. It may be a side lobe of a later path.
+
+    /// Noise hardly ever shows at one time in two beeps, or this clearly in one.
+    [[nodiscard]] bool is_sure() const { return !faint && (beeps > 1 || snr > 60); }
 };
 
 struct HeardLink {
@@ -23,6 +28,8 @@ struct HeardLink {
     std::size_t to = 0;
     std::vector<Path> paths;  ///< In order of delay. Never empty.
     std::size_t first = 0;    ///< The earliest that is surely no noise.
+    int microphone = 0;       ///< Which of the listener's working ones.
+    BeepEnergy energy;        ///< The mean over its beeps, for a pulse at full scale.
 
     [[nodiscard]] const Path& first_path() const { return paths[first]; }
 };
@@ -30,11 +37,12 @@ struct HeardLink {
 /// Every link that was heard, a node's own among them, with clock rates and drops taken out.
 class Links {
 public:
-    Links(const Capture& capture, std::span<const Hearing> hearings, std::span<const NodeClock> clocks,
-          double sound_speed_m_s);
+    Links(const Capture& capture, const HeardRound& round, std::span<const NodeClock> clocks, double sound_speed_m_s);
 
     [[nodiscard]] std::size_t node_count() const { return node_count_; }
+    /// To each node's first microphone.
     [[nodiscard]] const std::vector<HeardLink>& all() const { return links_; }
+    [[nodiscard]] const std::vector<HeardLink>& to_extra_microphones() const { return extra_links_; }
     /// Null if it was not heard.
     [[nodiscard]] const HeardLink* find(std::size_t from, std::size_t to) const;
     /// Its place in `all()`.
@@ -43,6 +51,7 @@ public:
 private:
     std::size_t node_count_;
     std::vector<HeardLink> links_;
+    std::vector<HeardLink> extra_links_;
     std::vector<int> indices_;
 };
 

@@ -87,11 +87,12 @@ Location multilaterate(std::span<const Range> ranges, const Ranging& ranging, in
         }
     }
     const Guess best = std::ranges::min(finalists, {}, &Guess::misfit);
-    Location location{best.place_m, best.misfit};
+    Location location{best.place_m, best.misfit, best.place_m};
     for (const Guess& rival : finalists) {
         const double apart_m = distance(rival.place_m, best.place_m);
-        if (rival.misfit < best.misfit + kRivalMisfit && apart_m > 3 * ranging.tolerance_m) {
-            location.doubt_m = std::max(location.doubt_m, apart_m);
+        if (rival.misfit < best.misfit + kRivalMisfit &&
+            apart_m > std::max(3 * ranging.tolerance_m, location.doubt_m())) {
+            location.rival_m = rival.place_m;
         }
     }
     return location;

@@ -16,7 +16,9 @@ struct Range {
 struct Location {
     Point place_m;
     double misfit = 0;
-    double doubt_m = 0;  ///< How far off the furthest rival is.
+    Point rival_m;  ///< The furthest place that fits nearly as well, or else the same.
+
+    [[nodiscard]] double doubt_m() const { return distance(place_m, rival_m); }
 };
 
 /// The place that most of the ranges agree on, from many small samples of them. There must be at least one.

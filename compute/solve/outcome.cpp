@@ -5,6 +5,7 @@
 
 #include "common/base/decibel.h"
 #include "common/base/statistics.h"
+#include "common/layout/scale_error.h"
 #include "compute/solve/faults.h"
 #include "compute/solve/levels.h"
 #include "compute/solve/scaling.h"
@@ -12,72 +13,61 @@
 namespace tutti {
 namespace {
 
-/// Sigmas to the 95% bound, with a little to spare for a scatter that is itself estimated.
-constexpr double kBoundSigmas = 2.2;
-/// More for a time, whose errors are alike in laptops that face the same way.
-constexpr double kTimeSigmas = 2.8;
-/// What no fit can see: the scale error of one degree of temperature, the size of a speaker, and its own delay.
-constexpr double kScaleError = 0.0017;
+/// The draws are few, and the model is simpler than a room. So their bounds are widened by these.
+constexpr double kCaution = 1.3;
+constexpr double kHeightCaution = 1.5;
+/// What no fit can see: the size of a speaker, and its own delay.
 constexpr double kLeastErrorM = 0.003;
-constexpr double kLeastErrorS = 10e-6;
-constexpr double kMostDilution = 100;
+constexpr double kLeastErrorS = 15e-6;
+/// Sound cannot tell a level floor from an even rake, on which an error of height also moves a node on the map.
+constexpr double kSteepestRake = 0.2;
+/// A plane of seats that sags by this share of its radius has nearly the same distances.
+constexpr double kSagError = 0.007;
 
-/// How much the errors of its listeners' places grow in that of a node with no microphone. Among them they do not.
-/// Outside, a step away from them all looks much like a later start.
-double dilution(const Solution& solution, std::size_t node) {
-    const Fit& fit = solution.fit;
-    if (!fit.seats[node].no_microphone) {
-        return 1;
+void set_errors(const Fit& fit, const Seat& seat, double from_middle_m, LayoutNode& node, const Layout& layout) {
+    const double height_m = kHeightCaution * seat.bounds.height_m;
+    // A user who asks for three dimensions gets a radius in space.
+    const double fitted_m = std::hypot(kCaution * seat.bounds.radius_m, seat.bounds.shared_bend_m,
+                                       (fit.dimensions == 3 ? 1 : kSteepestRake) * height_m);
+    node.position_error_m =
+        seat.doubt_m + std::hypot(fitted_m, kLeastErrorM, scale_error(layout.temperature_source) * from_middle_m);
+    if (fit.dimensions != 2) {
+        node.height_error_m = seat.doubt_m + std::hypot(height_m, kLeastErrorM, kSagError * from_middle_m);
     }
-    Residuals residuals(3);
-    for (const HeardLink& link : solution.links.all()) {
-        if (link.from == node && solution.fit_of(link).used) {
-            const Point along = direction(fit.seats[node].speaker_m, fit.seats[link.to].microphone_m);
-            residuals.add(0, {}, {{0, along.x}, {1, along.y}, {2, 1}});
-        }
-    }
-    for (const int unknown : {0, 1, 2}) {
-        residuals.add(0, {kMostDilution}, {{unknown, 1}});
-    }
-    const std::vector<double> variances = residuals.variances();
-    // A listener's radius covers two axes, and only one of them moves an arrival.
-    return std::max(std::sqrt((variances[0] + variances[1]) / 2), 1.0);
 }
 
-void set_places(const Solution& solution, const std::optional<Layout>& known, Layout& layout) {
-    const Fit& fit = solution.fit;
-    std::vector<Point> places;
-    std::vector<double> known_errors_m;
-    for (std::size_t node = 0; node < fit.seats.size(); ++node) {
-        if (fit.seats[node].placed) {
-            places.push_back(fit.seats[node].speaker_m);
-        }
-        if (fit.seats[node].speaker_held) {
-            layout.nodes[node].position_error_m = known->find(layout.nodes[node].id)->position_error_m;
-            known_errors_m.push_back(layout.nodes[node].position_error_m.value_or(0));
+/// A fresh layout has its origin in the middle of the speakers, and its x axis along their longest extent.
+void set_places(const Fit& fit, const std::optional<Layout>& known, Layout& layout) {
+    std::vector<Point> on_the_map;
+    double heights_m = 0;
+    for (const Seat& seat : fit.seats) {
+        if (seat.placed) {
+            on_the_map.push_back({seat.state.speaker_m.x, seat.state.speaker_m.y, 0});
+            heights_m += seat.state.speaker_m.z;
         }
     }
-    if (places.empty()) {
+    if (on_the_map.empty()) {
         return;
     }
-    const PrincipalFrame frame(places);
-    const bool framed = !known_errors_m.empty();
-    layout.oriented = framed && known->oriented;
+    PrincipalFrame frame(on_the_map);
+    frame.middle_m.z = heights_m / static_cast<double>(on_the_map.size());
+    layout.oriented = fit.has_known_nodes() && known->oriented;
+    const auto framed = [&](Point place_m) { return fit.has_known_nodes() ? place_m : frame(place_m); };
     for (std::size_t index = 0; index < fit.seats.size(); ++index) {
         const Seat& seat = fit.seats[index];
         LayoutNode& node = layout.nodes[index];
-        if (!seat.placed) {
-            continue;
+        if (seat.placed && !seat.no_microphone) {
+            node.microphone_m = framed(seat.state.microphone_m);
         }
-        node.position_m = framed ? seat.speaker_m : frame(seat.speaker_m);
-        if (!seat.no_microphone) {
-            node.microphone_m = framed ? seat.microphone_m : frame(seat.microphone_m);
-        }
-        if (!seat.speaker_held) {
-            const double unseen_m = std::hypot(kLeastErrorM, kScaleError * distance(seat.speaker_m, frame.middle_m));
-            const double inherited_m = median(known_errors_m) * dilution(solution, index);
-            node.position_error_m =
-                seat.doubt_m + std::hypot(kBoundSigmas * seat.position_sigma_m, unseen_m, inherited_m);
+        if (seat.known) {
+            const LayoutNode& before = *known->find(node.id);
+            node.position_m = before.position_m;
+            node.microphone_m = seat.known->microphone_m ? before.microphone_m : node.microphone_m;
+            node.position_error_m = before.position_error_m;
+            node.height_error_m = before.height_error_m;
+        } else if (seat.placed) {
+            node.position_m = framed(seat.state.speaker_m);
+            set_errors(fit, seat, distance(seat.state.speaker_m, frame.middle_m), node, layout);
         }
     }
 }
@@ -88,24 +78,26 @@ void set_times(const Solution& solution, Layout& layout) {
     const std::vector<Support> support = count_support(solution.links, fit);
     double origin_m = std::numeric_limits<double>::max();
     for (std::size_t node = 0; node < support.size(); ++node) {
-        origin_m = support[node].used_out > 0 ? std::min(origin_m, fit.seats[node].play_start_m) : origin_m;
+        origin_m = support[node].used_out > 0 ? std::min(origin_m, fit.seats[node].state.play_start_m) : origin_m;
     }
     for (std::size_t index = 0; index < support.size(); ++index) {
         const Seat& seat = fit.seats[index];
         LayoutNode& node = layout.nodes[index];
         if (support[index].used_out > 0) {
-            node.play_start_s = (seat.play_start_m - origin_m) / fit.sound_speed_m_s;
+            node.play_start_s = (seat.state.play_start_m - origin_m) / fit.sound_speed_m_s;
             // A node's own pulse ties its start to its recording, wherever it is. Without one, only its place does.
-            const double error_m = seat.no_microphone && !seat.speaker_held
-                                       ? std::max(kTimeSigmas * seat.time_sigma_m, *node.position_error_m)
-                                       : kTimeSigmas * seat.time_sigma_m + std::min(seat.doubt_m, seat.self_distance_m);
-            node.time_error_s = std::hypot(error_m / fit.sound_speed_m_s, kLeastErrorS);
+            const double doubt_m = seat.no_microphone ? seat.doubt_m + seat.bounds.radius_m / 2
+                                                      : std::min(seat.doubt_m, seat.rough_self_distance_m());
+            const double fitted_s =
+                (std::hypot(kCaution * seat.bounds.play_start_m, seat.bounds.shared_bend_m) + doubt_m) /
+                fit.sound_speed_m_s;
+            node.time_error_s = std::hypot(fitted_s, kLeastErrorS, solution.round.rival_lobes_s[index]);
         }
         if (support[index].used_in > 0) {
-            node.record_start_s = (seat.record_start_m - origin_m) / fit.sound_speed_m_s;
+            node.record_start_s = (seat.state.record_start_m - origin_m) / fit.sound_speed_m_s;
         }
         if (node.play_start_s || node.record_start_s) {
-            node.clock_ppm = solution.clocks[index].ppm + seat.extra_ppm;
+            node.clock_ppm = solution.clocks[index].ppm + seat.state.extra_ppm;
         }
     }
 }
@@ -114,7 +106,10 @@ Link describe_link(const Solution& solution, std::size_t from, std::size_t to) {
     Link link{solution.capture.nodes[from].id, solution.capture.nodes[to].id};
     const HeardLink* heard = solution.links.find(from, to);
     if (heard == nullptr) {
-        link.reason = solution.hearings[to].usable ? "not_heard" : "no_recording";
+        const Hearing& hearing = solution.round.hearings[to];
+        link.reason = !hearing.usable                                  ? "no_recording"
+                      : hearing.sought.empty() || hearing.sought[from] ? "not_heard"
+                                                                       : "not_sought";
         return link;
     }
     const Path& path = solution.path_of(*heard);
@@ -140,9 +135,9 @@ Layout to_layout(const Solution& solution, const SolveOptions& options) {
     for (const CaptureNode& node : solution.capture.nodes) {
         layout.nodes.push_back({node.id});
     }
-    set_places(solution, options.known, layout);
+    set_places(solution.fit, options.known, layout);
     set_times(solution, layout);
-    warn_of_faults(solution, solution.fit.dimensions, layout);
+    warn_of_faults(solution, solution.fit.free_axes(), layout);
     set_gains(solution, options.known, layout);
     set_margins(solution, layout);
     for (std::size_t from = 0; from < layout.nodes.size(); ++from) {

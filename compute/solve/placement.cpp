@@ -5,9 +5,9 @@
 
 #include "common/base/statistics.h"
 #include "compute/solve/embedding.h"
-#include "compute/solve/heights.h"
+#include "compute/solve/joint_fit.h"
 #include "compute/solve/multilateration.h"
-#include "compute/solve/restarts.h"
+#include "compute/solve/scaling.h"
 #include "compute/solve/two_way.h"
 
 namespace tutti {
@@ -18,6 +18,14 @@ using Pairs = std::span<const PairDistance>;
 constexpr int kSamples = 300;
 /// A path that is later than this is plainly an echo, and no rival to the direct sound.
 constexpr double kFurthestDisputeM = 0.5;
+/// Fewer nodes fit some layout in space whatever their distances are.
+constexpr std::size_t kFewestForFreeHeights = 7;
+/// The rivals that the joint fit starts from have at most this many nodes between them.
+constexpr std::size_t kJudgedRivalNodes = 48;
+/// Fewer nodes have too few arrivals to prefer one rival to another.
+constexpr std::size_t kFewestToJudgeRivals = 5;
+/// A bound this wide comes from a rival that the joint fit could not rule out.
+constexpr double kRivalBoundM = 0.3;
 
 int placed_count(const Fit& fit) {
     return static_cast<int>(std::ranges::count(fit.seats, true, &Seat::placed));
@@ -25,14 +33,59 @@ int placed_count(const Fit& fit) {
 
 void seat_at(Seat& seat, Point place_m, double doubt_m) {
     seat.placed = true;
-    seat.speaker_m = seat.microphone_m = place_m;
+    seat.state.speaker_m = seat.state.microphone_m = place_m;
     seat.doubt_m = doubt_m;
 }
 
+double misfit_of(const Embedding& embedding, Pairs pairs, const Ranging& ranging) {
+    double sum = 0;
+    for (const auto& [a, b, distance_m] : pairs) {
+        sum += ranging.misfit(distance_m - distance(embedding.places_m[a], embedding.places_m[b]));
+    }
+    return sum;
+}
+
+/// Heights of a few decimetres are left to the joint fit. Larger ones must be in its start, and show in a layout in
+/// space that fits the distances far better than any in a plane.
+Embedding first_layout(Pairs pairs, const Ranging& level, const Fit& fit) {
+    Embedding flat = embed(fit.seats.size(), pairs, level);
+    const auto nodes = static_cast<double>(flat.members.size());
+    const bool may_be_solid = fit.dimensions ? fit.dimensions == 3 : flat.members.size() >= kFewestForFreeHeights;
+    const double needed_gain = (fit.dimensions == 3 ? 0.3 : 0.6) * nodes + 0.05 * static_cast<double>(pairs.size());
+    const auto is_short = [&](const PairDistance& pair) {
+        return pair.distance_m < distance(flat.places_m[pair.a], flat.places_m[pair.b]) - level.tolerance_m;
+    };
+    // Blocked paths make any plane fit badly, but only heights make distances too short for it.
+    const bool suspect = 100 * std::ranges::count_if(pairs, is_short) > std::ssize(pairs);
+    if (!may_be_solid || !suspect || misfit_of(flat, pairs, level) < needed_gain) {
+        return flat;
+    }
+    Embedding solid = embed(fit.seats.size(), pairs, {3, level.tolerance_m});
+    if (misfit_of(solid, pairs, level) > misfit_of(flat, pairs, level) - needed_gain) {
+        return flat;
+    }
+    std::vector<Point> places_m;
+    for (const std::size_t node : solid.members) {
+        places_m.push_back(solid.places_m[node]);
+    }
+    const PrincipalFrame frame(places_m);
+    std::ranges::transform(solid.places_m, solid.places_m.begin(), frame);
+    for (std::vector<Point>& rival_m : solid.rivals_m) {
+        std::ranges::transform(rival_m, rival_m.begin(), frame);
+    }
+    return solid;
+}
+
 void seed(Pairs pairs, double slack_m, Fit& fit) {
-    const Embedding embedding = embed(fit.seats.size(), pairs, {fit.dimensions, 0.05 + slack_m / 4});
+    const Embedding embedding = first_layout(pairs, {2, two_way_tolerance_m(fit.seats) + slack_m / 4}, fit);
+    // The joint fit judges a few rivals by every arrival. The others remain doubts.
+    const std::size_t nodes = embedding.members.size();
+    const std::size_t judged =
+        nodes < kFewestToJudgeRivals ? 0 : std::min(embedding.rivals_m.size(), kJudgedRivalNodes / nodes);
+    fit.rivals_m.assign(embedding.rivals_m.begin(), embedding.rivals_m.begin() + static_cast<std::ptrdiff_t>(judged));
+    const std::vector<double> doubts_m = embedding.doubts_m(judged);
     for (const std::size_t node : embedding.members) {
-        seat_at(fit.seats[node], embedding.places_m[node], embedding.doubts_m[node]);
+        seat_at(fit.seats[node], embedding.places_m[node], doubts_m[node]);
     }
 }
 
@@ -44,14 +97,15 @@ bool prune(const Links& links, Fit& fit) {
     bool pruned = false;
     for (std::size_t node = 0; node < support.size(); ++node) {
         Seat& seat = fit.seats[node];
-        const auto [heard_out, used_out, heard_in, used_in] = support[node];
+        const auto [heard_out, used_out, heard_in, used_in, early_out] = support[node];
         const auto weak = [&](int used, int heard) {
-            return used < needed || (used <= fit.dimensions + 1 && heard > 3 * used);
+            return used < needed || (used <= fit.free_axes() + 1 && heard > 3 * used) || heard > 5 * used;
         };
-        const int least = listeners_to_place(fit.dimensions);
+        const int least = listeners_to_place(fit.free_axes());
         const bool unproven = seat.no_microphone ? used_out < least || (used_out == least && heard_out > 2 * least)
                                                  : weak(used_out, heard_out) || weak(used_in, heard_in);
-        if (seat.placed && !seat.speaker_held && unproven) {
+        const bool refuted = early_out >= 3 && 3 * early_out >= used_out;
+        if (seat.placed && !seat.known && (unproven || refuted)) {
             seat.placed = false;
             pruned = true;
         }
@@ -65,7 +119,8 @@ std::vector<Range> ranges_to(std::size_t node, const Links& links, Pairs pairs, 
     std::vector<bool> paired(fit.seats.size());
     for (const auto& [a, b, distance_m] : pairs) {
         if (const std::size_t other = a + b - node; (a == node || b == node) && fit.seats[other].placed) {
-            ranges.push_back({0.5 * (fit.seats[other].speaker_m + fit.seats[other].microphone_m), distance_m});
+            const NodeState& state = fit.seats[other].state;
+            ranges.push_back({0.5 * (state.speaker_m + state.microphone_m), distance_m});
             paired[other] = true;
         }
     }
@@ -73,37 +128,71 @@ std::vector<Range> ranges_to(std::size_t node, const Links& links, Pairs pairs, 
     for (std::size_t other = 0; other < fit.seats.size(); ++other) {
         const HeardLink* link = links.find(node, other);
         if (link != nullptr && !paired[other] && support[other].used_in > 0) {
-            const Seat& listener = fit.seats[other];
+            const NodeState& listener = fit.seats[other].state;
             ranges.push_back({listener.microphone_m, link->first_path().delay_m + listener.record_start_m, true});
         }
     }
     return ranges;
 }
 
+bool has_unplaced(const Fit& fit) {
+    return std::ranges::any_of(fit.seats, [](const Seat& seat) { return !seat.placed && seat.can_be_placed(); });
+}
+
 /// Finds the nodes that joined, have no microphone, did not hear themselves, or were lost on the way. True if there was
 /// one.
 bool extend(const Links& links, Pairs pairs, double slack_m, Fit& fit) {
     const Fit before = fit;
+    fit.rivals_m.clear();  // They have no place for the new nodes.
     for (std::size_t node = 0; node < fit.seats.size(); ++node) {
         Seat& seat = fit.seats[node];
+        if (!before.rivals_m.empty() && seat.bounds.radius_m > kRivalBoundM) {
+            seat.doubt_m = std::max(seat.doubt_m, seat.bounds.radius_m);
+        }
         if (seat.placed || !seat.can_be_placed()) {
             continue;
         }
         const std::vector<Range> ranges = ranges_to(node, links, pairs, before);
         const auto two_way = std::ranges::count(ranges, false, &Range::one_way);
-        if (two_way > 0 || std::ssize(ranges) >= listeners_to_place(fit.dimensions)) {
-            const Location location = multilaterate(ranges, {fit.dimensions, 0.1 + slack_m / 4}, kSamples);
-            seat_at(seat, location.place_m, location.doubt_m);
+        if (two_way > 0 || std::ssize(ranges) >= listeners_to_place(fit.free_axes())) {
+            const Location location = multilaterate(ranges, {fit.free_axes(), 0.1 + slack_m / 4}, kSamples);
+            seat_at(seat, location.place_m, location.doubt_m());
         }
     }
     return placed_count(fit) > placed_count(before);
 }
 
-void fit_and_prune(const Links& links, Fit& fit) {
-    tie_starts(links, fit);
+/// In such a room a fit takes seconds, and one wrong node hardly moves the others.
+bool is_large(const Fit& fit) {
+    return placed_count(fit) > 64;
+}
+
+void fit_and_prune(const Links& links, Fit& fit, Effort effort) {
     do {
-        fit_with_restarts(links, fit);
-    } while (prune(links, fit));
+        fit_jointly(links, fit, effort);
+    } while (prune(links, fit) && !is_large(fit));
+}
+
+/// Fits the known nodes, or else those that two-way distances place. Most rooms are whole then, and need no other fit.
+std::pair<Fit, Effort> first_fit(const Links& links, std::vector<PairDistance> pairs, const Fit& start,
+                                 double slack_m) {
+    while (true) {
+        Fit fit = start;
+        if (!start.has_known_nodes()) {
+            seed(pairs, slack_m, fit);
+        }
+        const bool more_to_come = is_large(fit) || (has_unplaced(fit) && fit.rivals_m.empty());
+        const Effort effort = more_to_come ? Effort::kQuick : Effort::kThorough;
+        fit_jointly(links, fit, effort);
+        const bool pruned = prune(links, fit);
+        const auto is_lost = [&](const PairDistance& pair) {
+            return !fit.seats[pair.a].placed || !fit.seats[pair.b].placed;
+        };
+        // A node that was taken out may have bent the first layout, and put the others in doubt.
+        if (!pruned || is_large(fit) || start.has_known_nodes() || std::erase_if(pairs, is_lost) == 0) {
+            return {std::move(fit), effort};
+        }
+    }
 }
 
 /// A fit with little to spare can bend to a wrong arrival and still look exact. So a node is in doubt by as much as
@@ -113,7 +202,7 @@ void doubt_disputed(const Links& links, Fit& fit) {
     std::vector<std::vector<double>> early_m(fit.seats.size());
     for (const HeardLink& link : links.all()) {
         const LinkFit& chosen = fit.links[links.index_of(link)];
-        if (chosen.used || link.from == link.to || !fit.joins_placed(link) || link.first_path().beeps < 2) {
+        if (chosen.used || link.from == link.to || !fit.joins_placed(link) || !link.first_path().is_sure()) {
             continue;
         }
         for (const std::size_t node : {link.from, link.to}) {
@@ -129,7 +218,7 @@ void doubt_disputed(const Links& links, Fit& fit) {
         double& doubt_m = fit.seats[node].doubt_m;
         // A node with no microphone has half the links, but also half the unknowns and no facing to hide an error in.
         const bool only_blocked = fit.seats[node].no_microphone && early_m[node].empty();
-        if (used <= (only_blocked ? listeners_to_place(fit.dimensions) : 2 * fit.dimensions + 4)) {
+        if (used <= (only_blocked ? listeners_to_place(fit.free_axes()) : 2 * fit.free_axes() + 2)) {
             doubt_m = std::max(doubt_m, std::min(median(unused_m[node]), kFurthestDisputeM));
         }
         if (std::ssize(early_m[node]) >= std::max(2, used / 6)) {
@@ -138,61 +227,16 @@ void doubt_disputed(const Links& links, Fit& fit) {
     }
 }
 
-Fit place_in(int dimensions, const Links& links, Pairs pairs, Fit fit, double slack_m) {
-    fit.dimensions = dimensions;
-    if (placed_count(fit) == 0) {
-        seed(pairs, slack_m, fit);
-    }
-    fit_and_prune(links, fit);
-    for (int before = 0; placed_count(fit) > before;) {
-        before = placed_count(fit);
-        Fit wider = fit;
-        if (extend(links, pairs, slack_m, wider)) {
-            fit_and_prune(links, wider);
-            fit = placed_count(wider) > before ? std::move(wider) : fit;
-        }
-    }
-    doubt_disputed(links, fit);
-    return fit;
-}
-
-/// Free heights that hardly change any distance are fitted to noise. So they must pay by a clearly better fit than
-/// that of heights near a plane.
-bool height_pays(const Fit& flat, const Fit& solid) {
-    constexpr double kOutlierCost = 25;
-    constexpr double kCostOfANode = 3;
-    double gain = 0;
-    for (std::size_t link = 0; link < flat.links.size(); ++link) {
-        const double sigma_m = solid.links[link].used ? solid.links[link].sigma_m : flat.links[link].sigma_m;
-        const auto cost = [&](const LinkFit& fit) {
-            return fit.used ? std::min(square(fit.excess_m / sigma_m), kOutlierCost) : kOutlierCost;
-        };
-        gain += cost(flat.links[link]) - cost(solid.links[link]);
-    }
-    const auto free =
-        std::ranges::count_if(solid.seats, [](const Seat& seat) { return seat.placed && !seat.speaker_held; });
-    return gain > kCostOfANode * static_cast<double>(free);
-}
-
-/// Whether no other layout could do much better.
-bool explains_all(const Links& links, const Fit& fit) {
-    const std::vector<Support> support = count_support(links, fit);
-    for (std::size_t node = 0; node < support.size(); ++node) {
-        const Seat& seat = fit.seats[node];
-        if (seat.can_be_placed() && (!seat.placed || 5 * support[node].used_out < 4 * support[node].heard_out)) {
-            return false;
-        }
-    }
-    return fit.scatter_m < 0.001;
-}
-
 }  // namespace
 
 std::vector<Support> count_support(const Links& links, const Fit& fit) {
     std::vector<Support> support(fit.seats.size());
     for (const HeardLink& link : links.all()) {
         if (link.from != link.to && fit.joins_placed(link)) {
-            const auto used = static_cast<int>(fit.links[links.index_of(link)].used);
+            const LinkFit& chosen = fit.links[links.index_of(link)];
+            const auto used = static_cast<int>(chosen.used);
+            support[link.from].early_out +=
+                static_cast<int>(!chosen.used && chosen.excess_m < 0 && link.first_path().is_sure());
             ++support[link.from].heard_out;
             ++support[link.to].heard_in;
             support[link.from].used_out += used;
@@ -204,19 +248,22 @@ std::vector<Support> count_support(const Links& links, const Fit& fit) {
 
 Fit place_nodes(const Links& links, const Fit& start, double slack_m) {
     const std::vector<PairDistance> pairs = two_way_distances(links, start.seats, slack_m);
-    if (start.dimensions == 2 || placed_count(start) > 0) {
-        return place_in(start.dimensions, links, pairs, start, slack_m);
+    auto [fit, effort] = first_fit(links, pairs, start, slack_m);
+    for (int before = 0; placed_count(fit) > before;) {
+        before = placed_count(fit);
+        if (Fit wider = fit; extend(links, pairs, slack_m, wider)) {
+            fit_and_prune(links, wider, Effort::kQuick);
+            if (placed_count(wider) > before) {
+                fit = std::move(wider);
+                effort = Effort::kQuick;
+            }
+        }
     }
-    Fit flat = place_in(2, links, pairs, start, slack_m);
-    // Any three nodes are in a plane.
-    if (placed_count(flat) > 3) {
-        lift_heights(links, flat);
+    if (effort == Effort::kQuick) {
+        fit_and_prune(links, fit, Effort::kThorough);
     }
-    if (explains_all(links, flat)) {
-        return flat;
-    }
-    Fit solid = place_in(3, links, pairs, start, slack_m);
-    return height_pays(flat, solid) ? std::move(solid) : std::move(flat);
+    doubt_disputed(links, fit);
+    return fit;
 }
 
 }  // namespace tutti

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "compute/solve/joint_fit.h"
+#include "compute/solve/fit.h"
 
 namespace tutti {
 
@@ -12,6 +12,7 @@ struct Support {
     int used_out = 0;
     int heard_in = 0;
     int used_in = 0;
+    int early_out = 0;  ///< Sure arrivals of its pulses that came sooner than its place allows.
 };
 
 std::vector<Support> count_support(const Links& links, const Fit& fit);

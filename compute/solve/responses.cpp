@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "compute/detect/correlator.h"
+#include "compute/detect/recording_file.h"
+
 namespace tutti {
 namespace {
 
@@ -22,7 +25,7 @@ std::optional<Sighting> best_sighting(const Solution& solution, const HeardLink&
         if (beep.node != link.from) {
             continue;
         }
-        for (const Arrival& arrival : solution.hearings[link.to].arrivals[index]) {
+        for (const Arrival& arrival : solution.round.hearings[link.to].arrivals[index]) {
             const double delay_s = solution.clocks[link.to].recorded_s(arrival.time_s) -
                                    solution.clocks[link.from].played_s(middle_s(beep));
             const double off_m = std::abs(delay_s * solution.fit.sound_speed_m_s - solution.path_of(link).delay_m);
@@ -55,13 +58,14 @@ LinkResponse trace(Correlator& correlator, const FilterBank& bank, const Sightin
 }  // namespace
 
 std::vector<LinkResponse> trace_responses(const std::filesystem::path& folder, const Solution& solution,
-                                          const FilterBank& bank, std::size_t listener) {
-    if (!solution.hearings[listener].usable) {
+                                          std::size_t listener) {
+    if (!solution.round.hearings[listener].usable) {
         return {};
     }
     const Capture& capture = solution.capture;
-    Correlator correlator(read_baseband(recording_path(folder, capture.nodes[listener].id), capture, bank.band()),
-                          bank);
+    const FilterBank& bank = solution.round.bank;
+    const int channel = solution.round.hearings[listener].channel;
+    Correlator correlator(RecordingFile(folder, capture, listener).read(channel, bank.band()), bank);
     std::vector<LinkResponse> responses;
     for (std::size_t from = 0; from < capture.nodes.size(); ++from) {
         const HeardLink* link = solution.links.find(from, listener);

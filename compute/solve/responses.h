@@ -10,6 +10,6 @@ namespace tutti {
 
 /// The response of each link that this node heard, from the beep that showed the chosen path best.
 std::vector<LinkResponse> trace_responses(const std::filesystem::path& folder, const Solution& solution,
-                                          const FilterBank& bank, std::size_t listener);
+                                          std::size_t listener);
 
 }  // namespace tutti

@@ -20,7 +20,7 @@ constexpr int kMostPasses = 4;
 /// The pairs that agree with each other and with one layout. One that fits only roughly counts for less.
 double fitting_pairs(const Links& links, const Fit& start, double slack_m) {
     const std::vector<PairDistance> pairs = two_way_distances(links, start.seats, slack_m);
-    const Ranging ranging{start.dimensions, kToleranceM + slack_m / 4};
+    const Ranging ranging{start.free_axes(), kToleranceM + slack_m / 4};
     const Embedding embedding = embed(start.seats.size(), pairs, ranging);
     const auto placed = [&](std::size_t node) { return std::ranges::count(embedding.members, node) > 0; };
     double count = 0;
@@ -36,13 +36,13 @@ double fitting_pairs(const Links& links, const Fit& start, double slack_m) {
 
 }  // namespace
 
-void choose_drops(const Capture& capture, std::span<const Hearing> hearings, const Fit& start, double slack_m,
+void choose_drops(const Capture& capture, const HeardRound& round, const Fit& start, double slack_m,
                   std::vector<NodeClock>& clocks) {
     if (std::ranges::all_of(clocks, [](const NodeClock& clock) { return clock.rival_drops.empty(); })) {
         return;
     }
     const auto merit = [&] {
-        double value = fitting_pairs(Links(capture, hearings, clocks, start.sound_speed_m_s), start, slack_m);
+        double value = fitting_pairs(Links(capture, round, clocks, start.sound_speed_m_s), start, slack_m);
         for (const NodeClock& clock : clocks) {
             value -= kCostOfADrop * static_cast<double>(clock.drops.size());
         }

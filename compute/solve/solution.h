@@ -9,7 +9,7 @@ namespace tutti {
 /// All that was learned from a round, before it is put into a layout's terms.
 struct Solution {
     const Capture& capture;
-    std::vector<Hearing> hearings;
+    HeardRound round;
     std::vector<NodeClock> clocks;
     Links links;
     Fit fit;
@@ -23,8 +23,7 @@ struct Solution {
 
     /// From speaker to microphone in the layout.
     [[nodiscard]] double flight_m(const HeardLink& link) const {
-        const Seat& to = fit.seats[link.to];
-        return link.from == link.to ? to.self_distance_m : distance(fit.seats[link.from].speaker_m, to.microphone_m);
+        return distance(fit.seats[link.from].state.speaker_m, fit.seats[link.to].state.microphone_m);
     }
 };
 

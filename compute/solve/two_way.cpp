@@ -19,8 +19,9 @@ std::vector<PairDistance> two_way_distances(const Links& links, std::span<const 
         const Path& there = out.first_path();
         const Path& back = links.find(b, a)->first_path();
         // Each way's flight, plus or less how much later b began to record than a.
-        const double there_m = there.delay_m - links.find(a, a)->first_path().delay_m + seats[a].self_distance_m;
-        const double back_m = back.delay_m - links.find(b, b)->first_path().delay_m + seats[b].self_distance_m;
+        const double there_m =
+            there.delay_m - links.find(a, a)->first_path().delay_m + seats[a].rough_self_distance_m();
+        const double back_m = back.delay_m - links.find(b, b)->first_path().delay_m + seats[b].rough_self_distance_m();
         pairs.push_back({a, b, (there_m + back_m) / 2});
         offsets.push_back({a, b, (back_m - there_m) / 2, std::min({there.snr, back.snr, 200.0}) / 200});
     }
@@ -32,7 +33,8 @@ std::vector<PairDistance> two_way_distances(const Links& links, std::span<const 
     for (std::size_t index = 0; index < pairs.size(); ++index) {
         const auto [a, b, distance_m] = pairs[index];
         // A microphone to one side of its speaker makes the two ways differ by up to this.
-        const double allowed_m = 0.6 * (seats[a].self_distance_m + seats[b].self_distance_m) + 0.05 + slack_m;
+        const double allowed_m =
+            0.6 * (seats[a].rough_self_distance_m() + seats[b].rough_self_distance_m()) + 0.05 + slack_m;
         const bool agrees =
             std::abs(starts_m[b] - starts_m[a] - offsets[index].value) < allowed_m && distance_m > -allowed_m;
         for (const std::size_t node : {a, b}) {
@@ -47,6 +49,11 @@ std::vector<PairDistance> two_way_distances(const Links& links, std::span<const 
     const auto by_chance = [&](std::size_t node) { return agreed[node] <= 2 && heard[node] >= 3 * agreed[node]; };
     std::erase_if(agreeing, [&](const PairDistance& pair) { return by_chance(pair.a) || by_chance(pair.b); });
     return agreeing;
+}
+
+double two_way_tolerance_m(std::span<const Seat> seats) {
+    const auto is_guessed = [](const Seat& seat) { return seat.recorded && !seat.given_self_distance_m; };
+    return std::ranges::any_of(seats, is_guessed) ? 0.12 : 0.06;
 }
 
 }  // namespace tutti

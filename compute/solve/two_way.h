@@ -14,4 +14,7 @@ namespace tutti {
 /// that breaks that took an echo or noise one way, and is left out.
 std::vector<PairDistance> two_way_distances(const Links& links, std::span<const Seat> seats, double slack_m);
 
+/// How far such a distance may be from the truth, if both ways came straight.
+double two_way_tolerance_m(std::span<const Seat> seats);
+
 }  // namespace tutti

@@ -5,6 +5,7 @@
 #include "common/base/statistics.h"
 #include "common/geometry/extent.h"
 #include "common/layout/frame.h"
+#include "common/layout/scale_error.h"
 
 namespace tutti {
 namespace {
@@ -14,8 +15,6 @@ constexpr std::size_t kLeastAnchorsForARetry = 7;
 constexpr std::size_t kLeastNodesForARecheck = 4;
 /// A radius is wide if it is this many times the usual one.
 constexpr double kWideFactor = 2;
-/// The share of a distance by which a temperature that nobody measured today may be off.
-constexpr double kScaleError = 0.014;
 
 /// The most that a room with people in it usually gets: 15 cm with 6 listeners, and about 5 cm from 16 on.
 double usual_radius_m(std::size_t listeners) {
@@ -40,15 +39,15 @@ std::vector<std::string> nodes_with_wide_bounds(const Layout& layout, const Cali
     }
     // A node that joins is never surer than those that place it.
     const double usual_m = std::max(usual_radius_m(listeners), median(held_radii_m));
-    const double scale_error =
-        layout.temperature_source == TemperatureSource::kGiven && !calibrated.join ? 0 : kScaleError;
+    // No second round can shrink what the temperature adds. For a join round, it is that of an earlier day.
+    const double scale = scale_error(calibrated.join ? TemperatureSource::kAssumed : layout.temperature_source);
     const Point middle_m = centroid(layout.positions_m());
     std::vector<std::string> wide;
     for (const LayoutNode& node : layout.nodes) {
         const double links_factor = is_among(node.id, calibrated.listeners) ? 1 : 2;  // it has half of the links
         if (node.position_m && is_among(node.id, calibrated.measured) &&
             node.position_error_m >
-                kWideFactor * links_factor * usual_m + scale_error * distance(*node.position_m, middle_m)) {
+                kWideFactor * links_factor * usual_m + scale * distance(*node.position_m, middle_m)) {
             wide.push_back(node.id);
         }
     }

@@ -31,7 +31,7 @@ double bare_fft_s(const std::filesystem::path& folder, const Capture& capture) {
             AudioReader reader(recording_path(folder, capture.nodes[node].id));
             const RealFft fft(fast_fft_size(reader.frames()));
             RealBuffer samples(fft.size());
-            reader.read(samples);
+            reader.read_mono(samples);
             ComplexBuffer spectrum;
             fft.forward(samples, spectrum);
             benchmark::DoNotOptimize(spectrum.data());
@@ -44,7 +44,7 @@ double bare_fft_s(const std::filesystem::path& folder, const Capture& capture) {
 }
 
 /// Adds the time of each stage that the solver reports to a counter of that name.
-Layout solve_by_stages(const std::filesystem::path& folder, int dimensions, benchmark::State& state) {
+Layout solve_by_stages(const std::filesystem::path& folder, benchmark::State& state) {
     std::string stage;
     auto since = Clock::now();
     const auto progress = [&](const std::string& next, double /*done*/) {
@@ -55,7 +55,7 @@ Layout solve_by_stages(const std::filesystem::path& folder, int dimensions, benc
         stage = next;
         since = Clock::now();
     };
-    return solve_capture(folder, {.dimensions = dimensions, .progress = progress});
+    return solve_capture(folder, {.progress = progress});
 }
 
 void solve(benchmark::State& state, const air::Recipe& recipe) {
@@ -68,7 +68,7 @@ void solve(benchmark::State& state, const air::Recipe& recipe) {
     Layout layout;
     const auto start = Clock::now();
     for ([[maybe_unused]] auto pass : state) {
-        layout = solve_by_stages(folder.path(), recipe.grid.rake > 0 ? 3 : 2, state);
+        layout = solve_by_stages(folder.path(), state);
     }
     state.counters["bare_ffts"] = seconds_since(start) / static_cast<double>(state.iterations()) / fft_s;
     state.counters["bare_fft_s"] = fft_s;
@@ -80,14 +80,18 @@ void solve(benchmark::State& state, const air::Recipe& recipe) {
 
 void add(const char* name, const air::Recipe& recipe, int iterations) {
     // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns what it registers
-    benchmark::RegisterBenchmark(name, solve, recipe)->Iterations(iterations)->UseRealTime()->Unit(benchmark::kSecond);
+    benchmark::RegisterBenchmark(name, solve, recipe)
+        ->Iterations(iterations)
+        ->MeasureProcessCPUTime()
+        ->UseRealTime()
+        ->Unit(benchmark::kSecond);
 }
 
 }  // namespace
 }  // namespace tutti
 
 int main(int argc, char** argv) {
-    tutti::add("class16", {.grid = {4, 4}}, 5);
+    tutti::add("real16", {.space = {.noise_db = 55}, .grid = {4, 4}}, 5);
     tutti::add("hall48", {.space = {.size_m = {16, 13, 6}, .rt60_s = 0.9}, .grid = {6, 8, 0.2, 0.3}}, 5);
     tutti::add("hall256", {.space = {.size_m = {30, 24, 7}, .rt60_s = 1}, .grid = {16, 16}}, 1);
     benchmark::Initialize(&argc, argv);

@@ -109,16 +109,19 @@ TEST_F(Stumbling, DISABLED_Survey) {
     constexpr int kSeeds = 100;
     std::vector<double> worst_m;
     std::vector<double> sync_s;
+    std::size_t outside = 0;
     for (int seed = 101; seed < 101 + kSeeds; ++seed) {
         stumble(seed);
         worst_m.push_back(score.position_m.max.value());
         sync_s.push_back(score.sync_s.max.value());
+        outside += score.with_radius - score.within_radius;
         if (!score.unplaced.empty() || worst_m.back() > 0.05) {
-            fmt::print("Seed {}: {:.0f} cm off, with {}\n", seed, 100 * worst_m.back(),
-                       testing::PrintToString(warnings()));
+            fmt::print("Seed {}: {:.0f} cm off, {} outside their radii, with {}\n", seed, 100 * worst_m.back(),
+                       score.with_radius - score.within_radius, testing::PrintToString(warnings()));
         }
     }
     EXPECT_LT(quantile(worst_m, 0.9), 0.05);
+    fmt::print("{} of {} nodes are outside their radii\n", outside, 6 * kSeeds);
     fmt::print("Each room's worst node: median {:.1f} cm and {:.0f} us, worst {:.1f} cm and {:.0f} us\n",
                100 * median(worst_m), 1e6 * median(sync_s), 100 * quantile(worst_m, 1), 1e6 * quantile(sync_s, 1));
 }

@@ -59,7 +59,7 @@ protected:
         solve(options);
     }
 
-    void whole_round(int dimensions = 2) { run(plan_round(room.ids(), {}), {.dimensions = dimensions}); }
+    void whole_round() { run(plan_round(room.ids(), {}), {.temperature_c = 20}); }
 
     /// The laptops are calibrated by themselves first, so the phones inherit the errors of their places.
     void join_round() {
@@ -68,10 +68,10 @@ protected:
         whole_round();
         const Layout known = layout;
         room = all;
-        run(plan_join(room.ids(), phones, known, {}), {.known = known});
+        run(plan_join(room.ids(), phones, known, {}), {.temperature_c = 20, .known = known});
     }
 
-    /// With the laptops alone laid on their true places. Infinite if it has no place.
+    /// As seen from above, with the laptops alone laid on their true places. Infinite if it has no place.
     [[nodiscard]] double error_m(const std::string& id) const {
         std::vector<Point> found_m;
         std::vector<Point> true_m;
@@ -82,9 +82,12 @@ protected:
             }
         }
         const std::optional<Point> place_m = layout.find(id)->position_m;
-        Point level_m = std::ranges::find(room.laptops, id, &air::Laptop::id)->position_m;
-        level_m.z = kMiddleM.z;
-        return place_m ? distance(best_alignment(found_m, true_m)(*place_m), level_m) : INFINITY;
+        if (!place_m) {
+            return INFINITY;
+        }
+        const Point off_m = best_alignment(found_m, true_m)(*place_m) -
+                            std::ranges::find(room.laptops, id, &air::Laptop::id)->position_m;
+        return std::hypot(off_m.x, off_m.y);
     }
 
     void expect_phones_within(double limit_m) const {
@@ -113,6 +116,15 @@ TEST_F(NoMicrophone, ABlockedPathNeitherMovesItNorPutsItInDoubt) {
     room.blocked.push_back({1, 6});
     whole_round();
     expect_phones_within(0.1);
+}
+
+TEST_F(NoMicrophone, OneInAHandIsWithinItsBounds) {
+    for (const int seed : {1, 2, 3}) {
+        seat({.phones_m = {{0.7, 0.3, 0.3}}, .seed = seed});
+        whole_round();
+        EXPECT_LT(error_m("p1"), layout.find("p1")->position_error_m.value()) << "seed " << seed;
+        EXPECT_EQ(score.nodes.back().within_time_bound, true) << "seed " << seed;
+    }
 }
 
 TEST_F(NoMicrophone, OneThatJoinsACalibratedRoomIsPlaced) {

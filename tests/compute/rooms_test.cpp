@@ -13,7 +13,7 @@ using Rooms = SimulatedRound;
 TEST_F(Rooms, AClassIsPlacedToMillimetresAboutItsMiddle) {
     render(small_class());
     std::map<std::string, double> stages;
-    solve({.progress = [&](const std::string& stage, double done) { stages[stage] = done; }});
+    solve({.temperature_c = 20, .progress = [&](const std::string& stage, double done) { stages[stage] = done; }});
     expect_placed(0.004, 15e-6);
     EXPECT_LT(*score.clock_ppm.max, 1);
     EXPECT_LT(*score.gain_db.max, 1);
@@ -121,7 +121,7 @@ TEST_F(Rooms, FarNodesOfACorridorAreJoinedThroughThoseBetween) {
     EXPECT_EQ(layout.links[4].reason, "not_heard");  // from one end of the front row to the other
 }
 
-TEST_F(Rooms, SeatsAtManyHeightsAreFoundInThreeDimensionsAndDoubtedInTwo) {
+TEST_F(Rooms, SeatsAtManyHeightsAreFoundUnaskedAndDoubtedInTwoDimensions) {
     air::Room hall = ideal_room({.space = {.size_m = {9, 8, 5}, .rt60_s = 0.3}, .grid = {3, 4}});
     for (std::size_t node = 0; node < hall.laptops.size(); ++node) {
         const auto rise_m = 0.4 * static_cast<double>(node * node % 7);
@@ -129,9 +129,11 @@ TEST_F(Rooms, SeatsAtManyHeightsAreFoundInThreeDimensionsAndDoubtedInTwo) {
         hall.laptops[node].microphone_m.z += rise_m;
     }
     render(hall);
-    solve({.dimensions = 3});
-    expect_placed(0.01, 30e-6);
-    solve();
+    for (const std::optional<int> dimensions : {std::optional<int>(), std::optional(3)}) {
+        solve({.dimensions = dimensions});
+        expect_placed(0.01, 30e-6);
+    }
+    solve({.dimensions = 2});
     EXPECT_THAT(warnings(), Contains("doubtful_layout"));
 }
 

@@ -50,6 +50,12 @@ TEST(Demo, CalibratesFliesALapAndWritesWhatTwoEarsHeard) {
     EXPECT_THAT(balances_db, testing::AllOf(testing::Contains(testing::Gt(2)), testing::Contains(testing::Lt(-2))));
 }
 
+TEST(Demo, PlacesRealisticDevicesWithNoHint) {
+    const Json result = Call({"demo", "--once", "--json", "--nodes", "6"}).result();
+    EXPECT_LT(result.at("position_rms_m").get<double>(), 0.07);
+    EXPECT_LT(result.at("sync_max_s").get<double>(), 450e-6);
+}
+
 TEST(Demo, StaysUpUntilCtrlCAndLeavesNoProcessBehind) {
     Call demo({"demo", "--nodes", "3"});
     ASSERT_TRUE(eventually([&] { return demo.output().find("tutti move") != std::string::npos; }, 90s))

@@ -21,7 +21,7 @@ ComplexBuffer baseband_of_burst(double tone_hz, double at_s, int rate_hz, const 
 }
 
 TEST(Baseband, KeepsTheEnvelopeAndThePhaseAtAnyRateAndAcrossBlocks) {
-    const Band band(Pulse{.carrier_hz = 7777});
+    const Band band = Band::of_pulse({.carrier_hz = 7777});
     for (const int rate_hz : {22050, 44100, 44101, 96000}) {
         const Complex first = interpolate(baseband_of_burst(7777, 0.1, rate_hz, band), 1600);
         for (const double at_s : {0.92, 0.98, 0.99, 1.96003, 2.5}) {
@@ -35,7 +35,7 @@ TEST(Baseband, KeepsTheEnvelopeAndThePhaseAtAnyRateAndAcrossBlocks) {
 }
 
 TEST(Baseband, LeavesOutWhatIsBelowTheBand) {
-    const Band band(Pulse{.carrier_hz = 16000});
+    const Band band = Band::of_pulse({.carrier_hz = 16000});
     EXPECT_LT(std::abs(baseband_of_burst(4000, 1, 48000, band).at(16000)), 1e-4);
 }
 

@@ -1,5 +1,3 @@
-#include "compute/detect/recording.h"
-
 #include <algorithm>
 #include <random>
 
@@ -8,6 +6,7 @@
 #include "common/audio/audio_writer.h"
 #include "common/base/files.h"
 #include "common/capture/plan.h"
+#include "compute/detect/hear_round.h"
 
 namespace tutti {
 namespace {
@@ -47,7 +46,7 @@ protected:
     Hearing hear() {
         const ScratchFolder folder;
         AudioWriter(recording_path(folder.path(), "a"), kPlayRateHz, 1, SampleFormat::kFloat).write(samples_);
-        return hear_recording(folder.path(), capture, 0, FilterBank(capture));
+        return hear_round(folder.path(), capture).hearings[0];
     }
 
     [[nodiscard]] double late_frames(std::size_t beep, const Arrival& arrival) const {

@@ -38,12 +38,12 @@ TEST(Multilateration, FindsASpeakerWhoseStartTimeIsUnknown) {
     ranges[2].distance_m += 0.8;
     const Location location = multilaterate(ranges, {}, 100);
     EXPECT_LT(distance(location.place_m, speaker), 0.005);
-    EXPECT_EQ(location.doubt_m, 0);
+    EXPECT_EQ(location.doubt_m(), 0);
 }
 
 TEST(Multilateration, TwoRangesLeaveAMirrorImage) {
     const std::vector<Range> ranges{{{-4, 0}, 5}, {{4, 0}, 5}};
-    EXPECT_NEAR(multilaterate(ranges, {}, 100).doubt_m, 6, 0.01);
+    EXPECT_NEAR(multilaterate(ranges, {}, 100).doubt_m(), 6, 0.01);
 }
 
 }  // namespace

@@ -1,0 +1,237 @@
+#include "compute/detect/hear_round.h"
+
+#include <algorithm>
+#include <mutex>
+
+#include "common/base/error.h"
+#include "common/base/parallel.h"
+#include "common/base/statistics.h"
+#include "compute/detect/octaves.h"
+#include "compute/detect/pulse_search.h"
+#include "compute/detect/recording_file.h"
+#include "compute/detect/survey.h"
+
+namespace tutti {
+namespace {
+
+/// The survey takes recordings in batches, each searched with what those before it showed. Once it has enough, it goes
+/// on only while some speaker's response is unknown.
+constexpr std::size_t kBatch = 4;
+constexpr std::size_t kEnoughSurveyed = 16;
+constexpr std::size_t kMostSurveyed = 48;
+/// In a larger room every node has listeners to spare. Each is sought only by its neighbours, and a pulse that is not
+/// where it should be is let go.
+constexpr std::size_t kMostForFullSearch = 64;
+constexpr std::size_t kNeighbours = 30;
+/// How far a first lobe may be from the strongest, if a speaker's response is unknown.
+constexpr double kUnknownLobesS = 300e-6;
+/// Two channels that are more alike than this carry one microphone.
+constexpr double kSameChannel = 0.999;
+
+/// The nodes whose recordings are surveyed first, spread evenly over those that have a microphone.
+std::vector<std::size_t> choose_surveyed(const Capture& capture) {
+    std::vector<std::size_t> listeners;
+    for (std::size_t node = 0; node < capture.nodes.size(); ++node) {
+        if (!capture.nodes[node].no_microphone) {
+            listeners.push_back(node);
+        }
+    }
+    std::vector<std::size_t> chosen(std::min(listeners.size(), kEnoughSurveyed));
+    for (std::size_t index = 0; index < chosen.size(); ++index) {
+        chosen[index] = listeners[index * listeners.size() / chosen.size()];
+    }
+    return chosen;
+}
+
+bool is_same_channel(const ComplexBuffer& one, const ComplexBuffer& other) {
+    std::complex<double> match;
+    double one_energy = 0;
+    double other_energy = 0;
+    for (std::size_t at = 0; at < std::min(one.size(), other.size()); ++at) {
+        match += one[at] * std::conj(other[at]);
+        one_energy += power_of(one[at]);
+        other_energy += power_of(other[at]);
+    }
+    return std::norm(match) > kSameChannel * one_energy * other_energy;
+}
+
+class RoundListener {
+public:
+    RoundListener(std::filesystem::path folder, const Capture& capture, std::function<void(double)> progress)
+        : folder_(std::move(folder)),
+          capture_(capture),
+          progress_(std::move(progress)),
+          surveyed_(choose_surveyed(capture)),
+          onsets_(capture.nodes.size()),
+          round_{FilterBank(capture, Band::of_pulse(capture.beeps.at(0).pulse))},
+          speech_bank_(capture, Band::speech()) {
+        round_.rival_lobes_s.assign(capture.nodes.size(), kUnknownLobesS);
+    }
+
+    HeardRound listen() && {
+        take_survey();
+        parallel_for(capture_.nodes.size(), [&](std::size_t speaker) { equalise(speaker); });
+        if (is_large() && capture_.beeps.size() > kMostForFullSearch) {
+            sought_ = survey_->neighbours(kNeighbours);
+        }
+        surveying_ = false;
+        round_.hearings.resize(capture_.nodes.size());
+        std::vector<std::vector<Hearing>> extras(capture_.nodes.size());
+        parallel_for(capture_.nodes.size(), [&](std::size_t node) {
+            round_.hearings[node] = first_working_microphone(node).hearing;
+            extras[node] = other_microphones(round_.hearings[node]);
+            count_one_done();
+        });
+        for (std::vector<Hearing>& hearings : extras) {
+            std::ranges::move(hearings, std::back_inserter(round_.extra_hearings));
+        }
+        return std::move(round_);
+    }
+
+private:
+    [[nodiscard]] bool is_large() const { return capture_.nodes.size() > kMostForFullSearch; }
+    [[nodiscard]] bool is_surveyed(std::size_t node) const { return std::ranges::count(surveyed_, node) > 0; }
+
+    void take_survey() {
+        std::vector<Hearing> hearings;
+        while (hearings.size() < surveyed_.size()) {
+            std::vector<Findings> batch(std::min(kBatch, surveyed_.size() - hearings.size()));
+            parallel_for(batch.size(), [&](std::size_t index) {
+                batch[index] = first_working_microphone(surveyed_[hearings.size() + index]);
+                count_one_done();
+            });
+            for (Findings& found : batch) {
+                hearings.push_back(std::move(found.hearing));
+                for (std::size_t speaker = 0; speaker < found.onsets.size(); ++speaker) {
+                    if (found.onsets[speaker].snr > 0) {
+                        onsets_[speaker].push_back(std::move(found.onsets[speaker]));
+                    }
+                }
+            }
+            survey_.emplace(capture_, hearings);
+            if (hearings.size() == surveyed_.size()) {
+                add_unknown_speakers_to_survey();
+            }
+        }
+    }
+
+    /// A speaker's own microphone hears it best.
+    void add_unknown_speakers_to_survey() {
+        const std::size_t most = std::min(surveyed_.size() + kBatch, kMostSurveyed);
+        for (const Beep& beep : capture_.beeps) {
+            const bool can_help = !capture_.nodes[beep.node].no_microphone && !is_surveyed(beep.node);
+            if (onsets_[beep.node].empty() && can_help && surveyed_.size() < most) {
+                surveyed_.push_back(beep.node);
+            }
+        }
+    }
+
+    /// How far a node's clock moves the carrier. Left in, that raises side lobes which hide a weak direct sound. A long
+    /// pulse has a filter for each clock rate instead, and in a large room the other pulses' echoes are louder than
+    /// those lobes.
+    [[nodiscard]] double carrier_shift_hz(std::size_t node) const {
+        const bool plain = surveying_ || is_large() || round_.bank.filters(0).size() > 1;
+        return plain ? 0 : 1e-6 * survey_->rate_ppm(node) * round_.bank.band().centre_hz;
+    }
+
+    void count_one_done() {
+        const std::lock_guard lock(progress_mutex_);
+        if (progress_) {
+            progress_(++done_ / static_cast<double>(surveyed_.size() + capture_.nodes.size()));
+        }
+    }
+
+    void equalise(std::size_t speaker) {
+        if (onsets_[speaker].empty()) {
+            return;
+        }
+        const SpeakerShape shape = learn_shape(onsets_[speaker], round_.bank);
+        round_.rival_lobes_s[speaker] = shape.rival_lobe_s;
+        for (std::size_t index = 0; index < capture_.beeps.size(); ++index) {
+            if (capture_.beeps[index].node == speaker) {
+                round_.bank.equalise(index, shape.equaliser, carrier_shift_hz(speaker));
+            }
+        }
+    }
+
+    [[nodiscard]] Findings search(ComplexBuffer baseband, std::size_t node, int channel) const {
+        shift_frequency(baseband, carrier_shift_hz(node) / round_.bank.band().rate_hz);
+        SearchHints hints{.thorough = !is_large(), .surveying = surveying_};
+        if (survey_) {
+            hints.starts_s = survey_->starts_s();
+        }
+        if (!sought_.empty()) {
+            hints.sought = sought_[node];
+        }
+        Findings found = search_pulses(std::move(baseband), capture_, node, round_.bank, hints);
+        found.hearing.channel = channel;
+        return found;
+    }
+
+    /// If no microphone works, the first one's fault is the node's.
+    [[nodiscard]] Findings first_working_microphone(std::size_t node) const {
+        Findings none{{.node = node, .arrivals = std::vector<std::vector<Arrival>>(capture_.beeps.size())}};
+        if (capture_.nodes[node].no_microphone) {
+            return none;
+        }
+        try {
+            const RecordingFile file(folder_, capture_, node);
+            for (int channel = 0; channel < file.channels(); ++channel) {
+                Findings found = search(file.read(channel, round_.bank.band()), node, channel);
+                if (!found.hearing.usable) {
+                    none.hearing.fault = channel == 0 ? found.hearing.fault : none.hearing.fault;
+                    continue;
+                }
+                if (!surveying_ && is_surveyed(node)) {
+                    found.hearing.octaves =
+                        measure_octaves(file.read(channel, speech_bank_.band()), capture_, speech_bank_, found);
+                }
+                return found;
+            }
+        } catch (const Error& error) {
+            none.hearing.fault = Warning{error.code(), capture_.nodes[node].id, error.what()};
+        }
+        return none;
+    }
+
+    [[nodiscard]] std::vector<Hearing> other_microphones(const Hearing& first) const {
+        if (!first.usable || capture_.nodes.size() > kMostNodesForAllMicrophones) {
+            return {};
+        }
+        const RecordingFile file(folder_, capture_, first.node);
+        std::vector<Hearing> hearings;
+        std::vector<ComplexBuffer> taken;
+        for (int channel = first.channel; channel < file.channels() && file.channels() > 1; ++channel) {
+            ComplexBuffer baseband = file.read(channel, round_.bank.band());
+            const auto same = [&](const ComplexBuffer& other) { return is_same_channel(baseband, other); };
+            if (channel > first.channel && std::ranges::none_of(taken, same)) {
+                hearings.push_back(search(baseband, first.node, channel).hearing);
+            }
+            taken.push_back(std::move(baseband));
+        }
+        std::erase_if(hearings, [](const Hearing& hearing) { return !hearing.usable; });
+        return hearings;
+    }
+
+    std::filesystem::path folder_;
+    const Capture& capture_;
+    std::function<void(double)> progress_;
+    std::mutex progress_mutex_;
+    double done_ = 0;
+    std::vector<std::size_t> surveyed_;
+    std::vector<std::vector<Onset>> onsets_;  ///< For each speaker.
+    std::optional<Survey> survey_;
+    bool surveying_ = true;
+    std::vector<std::vector<bool>> sought_;  ///< Empty if every listener seeks every speaker.
+    HeardRound round_;
+    FilterBank speech_bank_;
+};
+
+}  // namespace
+
+HeardRound hear_round(const std::filesystem::path& folder, const Capture& capture,
+                      const std::function<void(double done)>& progress) {
+    return RoundListener(folder, capture, progress).listen();
+}
+
+}  // namespace tutti

@@ -1,0 +1,110 @@
+#include "compute/detect/octaves.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "common/base/statistics.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kLowestHz = 500;
+/// The window opens this long before the first arrival, since low frequencies ring on both sides of it.
+constexpr double kLeadS = 0.004;
+/// Frequencies at which the pulse has less than this share of its peak power tell nothing.
+constexpr double kFaintPower = 1e-4;
+
+/// Compares the spectrum after an arrival with that of the noise just before it.
+class OctaveMeter {
+public:
+    explicit OctaveMeter(const FilterBank& bank)
+        : band_(bank.band()),
+          fft_(fast_fft_size(std::lround((kLeadS + kEnergyWindowS) * band_.rate_hz))),
+          taper_(fft_.size(), 1) {
+        const auto edge = static_cast<std::size_t>(kLeadS * band_.rate_hz / 2);
+        for (std::size_t at = 0; at < edge; ++at) {
+            const double phase = std::numbers::pi * (static_cast<double>(at) + 0.5) / static_cast<double>(edge);
+            taper_[at] = taper_[fft_.size() - 1 - at] = static_cast<float>(0.5 - 0.5 * std::cos(phase));
+        }
+        const ComplexBuffer& ideal = bank.ideal_spectrum();
+        const double peak = power_of(std::ranges::max(ideal, {}, power_of));
+        for (std::size_t bin = 0; bin < fft_.size(); ++bin) {
+            const double turns = std::remainder(static_cast<double>(bin) / static_cast<double>(fft_.size()), 1);
+            const double hz = band_.centre_hz + turns * band_.rate_hz;
+            const double power = power_of(ideal[(std::lround(turns * kShapeSize) + kShapeSize) % kShapeSize]);
+            const double octave = std::log2(std::max(hz, 1.0) / kLowestHz);
+            if (octave >= 0 && octave < static_cast<double>(bins_.size()) && power > kFaintPower * peak) {
+                bins_[static_cast<std::size_t>(octave)].push_back({bin, 1 / hz, power});
+            }
+        }
+    }
+
+    OctaveEnergies measure(Correlator& correlator, const ComplexBuffer& filter, double start_s) {
+        const double window_s = static_cast<double>(fft_.size() + 1) / band_.rate_hz;
+        const Response& response = correlator.respond(filter, start_s - kLeadS - window_s, start_s - kLeadS + window_s);
+        OctaveEnergies octaves;
+        if (response.values.size() < 2 * fft_.size()) {
+            return octaves;
+        }
+        const float scale = correlator.amplitude_scale(response.first_lag + fft_.size());
+        transform(std::span(response.values).first(fft_.size()), scale, noise_);
+        transform(std::span(response.values).last(fft_.size()), scale, sound_);
+        for (std::size_t octave = 0; octave < octaves.size(); ++octave) {
+            double noise = 0;
+            double sound = 0;
+            double total = 0;
+            for (const Bin& bin : bins_[octave]) {
+                noise += bin.weight * power_of(noise_[bin.index]) / bin.ideal_power;
+                sound += bin.weight * power_of(sound_[bin.index]) / bin.ideal_power;
+                total += bin.weight;
+            }
+            if (total > 0) {
+                const auto count = static_cast<double>(bins_[octave].size());
+                octaves[octave] = {(sound - noise) / total, noise / total * std::sqrt(2 / count)};
+            }
+        }
+        return octaves;
+    }
+
+private:
+    struct Bin {
+        std::size_t index = 0;
+        double weight = 0;  ///< Equal for equal ratios of frequency.
+        double ideal_power = 0;
+    };
+
+    void transform(std::span<const Complex> values, float scale, ComplexBuffer& spectrum) {
+        window_.resize(fft_.size());
+        for (std::size_t at = 0; at < window_.size(); ++at) {
+            window_[at] = scale * taper_[at] * values[at];
+        }
+        fft_.forward(window_, spectrum);
+    }
+
+    Band band_;
+    ComplexFft fft_;
+    std::vector<float> taper_;
+    std::array<std::vector<Bin>, std::tuple_size_v<OctaveEnergies>> bins_;
+    ComplexBuffer window_;
+    ComplexBuffer noise_;
+    ComplexBuffer sound_;
+};
+
+}  // namespace
+
+std::vector<OctaveEnergies> measure_octaves(ComplexBuffer baseband, const Capture& capture, const FilterBank& bank,
+                                            const Findings& found) {
+    Correlator correlator(std::move(baseband), bank);
+    OctaveMeter meter(bank);
+    std::vector<OctaveEnergies> octaves(capture.beeps.size());
+    for (std::size_t index = 0; index < octaves.size(); ++index) {
+        if (const std::vector<Arrival>& arrivals = found.hearing.arrivals[index]; !arrivals.empty()) {
+            const double start_s = arrivals.front().time_s - capture.beeps[index].pulse.duration_s() / 2;
+            octaves[index] = meter.measure(correlator, bank.filters(index)[found.filters[index]], start_s);
+        }
+    }
+    return octaves;
+}
+
+}  // namespace tutti

@@ -1,0 +1,286 @@
+#include "compute/detect/pulse_search.h"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "common/base/statistics.h"
+#include "compute/detect/peaks.h"
+
+namespace tutti {
+namespace {
+
+/// How far apart two speakers may begin, with room for the noise floor before an arrival: by their hidden latencies
+/// in a live round, and in a round that people start by hand.
+constexpr double kLatencySpreadS = 0.56;
+constexpr double kByHandSpreadS = 5.6;
+constexpr double kLongestFlightS = 0.15;
+constexpr double kUsualStepS = 0.07;  ///< More than most drops, and than the drift between two beeps.
+constexpr double kVeryClearSnr = 200;
+constexpr std::size_t kWitnesses = 4;
+/// So many beeps in a row that are not where they should be suggest that the recording has lost a long stretch.
+constexpr int kSuspectMisses = 6;
+/// A search of the whole spread by hand is slow. So many may fail, and as many more for each that finds a pulse.
+constexpr int kFarSearches = 6;
+/// The direct sound, with the speaker's own lobes and the desk's echo, lies within this of the first arrival.
+constexpr double kDirectChips = 24;
+constexpr double kFloorChips = 256;
+
+/// A range of how much later a pulse is in the recording than in its play file.
+struct Delays {
+    double from_s = 0;
+    double to_s = 0;
+
+    [[nodiscard]] Delays widened(double by_s) const { return {from_s - by_s, to_s + by_s}; }
+};
+
+/// One beep, as the filter that suits it best shows it.
+struct Sighting {
+    std::vector<Arrival> arrivals;
+    std::vector<Arrival> faint_arrivals;
+    BeepEnergy energy;
+    std::size_t filter = 0;
+    Onset onset;
+};
+
+class Search {
+public:
+    Search(ComplexBuffer baseband, const Capture& capture, std::size_t node, const FilterBank& bank,
+           const SearchHints& hints)
+        : capture_(capture),
+          node_(node),
+          bank_(bank),
+          hints_(hints),
+          length_s_(static_cast<double>(baseband.size()) / bank.band().rate_hz),
+          correlator_(std::move(baseband), bank),
+          last_delays_s_(capture.nodes.size()) {}
+
+    Findings run() {
+        Findings found{{.node = node_, .arrivals = std::vector<std::vector<Arrival>>(capture_.beeps.size())}};
+        Hearing& hearing = found.hearing;
+        const std::optional<Delays> usual = find_the_round();
+        if (!usual) {
+            hearing.fault = why_nothing_was_found();
+            return found;
+        }
+        usual_ = *usual;
+        found.onsets.resize(hints_.surveying ? capture_.nodes.size() : 0);
+        // A survey that need not be thorough takes one beep of each node.
+        std::vector<int> tried(capture_.nodes.size());
+        for (std::size_t index = 0; index < capture_.beeps.size(); ++index) {
+            const std::size_t speaker = capture_.beeps[index].node;
+            const bool is_repeat = hints_.surveying && !hints_.thorough && std::exchange(tried[speaker], 1) == 1;
+            Sighting sighting = is_sought(speaker) && !is_repeat ? find_beep(index) : Sighting{};
+            hearing.arrivals[index] = std::move(sighting.arrivals);
+            hearing.faint_arrivals.push_back(std::move(sighting.faint_arrivals));
+            hearing.energies.push_back(sighting.energy);
+            found.filters.push_back(sighting.filter);
+            if (!found.onsets.empty() && sighting.onset.snr > found.onsets[speaker].snr) {
+                found.onsets[speaker] = std::move(sighting.onset);
+            }
+        }
+        hearing.noise_power = correlator_.noise_power();
+        hearing.usable = true;
+        const Beep& last = capture_.beeps.back();
+        const double last_delay_s = last_delays_s_[last.node].value_or(usual_.from_s + start_s(last.node));
+        hearing.sought = hints_.sought;
+        if (hearing.arrivals.back().empty() && last.start_s + last_delay_s > length_s_) {
+            hearing.fault = truncated();
+        }
+        return found;
+    }
+
+private:
+    [[nodiscard]] const std::string& id() const { return capture_.nodes[node_].id; }
+    [[nodiscard]] bool is_sought(std::size_t speaker) const { return hints_.sought.empty() || hints_.sought[speaker]; }
+    [[nodiscard]] bool has_start(std::size_t speaker) const {
+        return !hints_.starts_s.empty() && hints_.starts_s[speaker];
+    }
+    [[nodiscard]] double start_s(std::size_t speaker) const {
+        return has_start(speaker) ? *hints_.starts_s[speaker] : 0;
+    }
+    [[nodiscard]] double delay_s(std::size_t index, const Sighting& sighting) const {
+        return sighting.arrivals.front().time_s - middle_s(capture_.beeps[index]);
+    }
+
+    [[nodiscard]] Warning truncated() const {
+        return {"truncated_recording", id(),
+                fmt::format("{}'s recording ends after {:.1f} s, before the round does. Record for longer.", id(),
+                            length_s_)};
+    }
+
+    [[nodiscard]] Warning why_nothing_was_found() const {
+        if (length_s_ < capture_.beeps.back().start_s) {
+            return truncated();
+        }
+        if (correlator_.noise_power() == 0) {
+            return {"silent_recording", id(),
+                    fmt::format("{} heard nothing, not even itself. Is its microphone muted?", id())};
+        }
+        return {"no_pulses", id(),
+                fmt::format("{}'s recording holds no pulse of this round. Is its microphone muted, or the file from "
+                            "elsewhere?",
+                            id())};
+    }
+
+    [[nodiscard]] BeepEnergy energy_of(const Response& response, const Peak& first) const {
+        const double per_chip = bank_.band().samples_per_chip();
+        const double at = first.lag - static_cast<double>(response.first_lag);
+        const auto sum = [&](double from, double to) {
+            const auto size = static_cast<double>(response.powers.size());
+            const auto begin = static_cast<std::size_t>(std::clamp(at + from, 0.0, size));
+            const auto count = static_cast<std::size_t>(std::clamp(at + to, 0.0, size)) - begin;
+            return sum_of(std::span(response.powers).subspan(begin, count)) -
+                   static_cast<double>(count) * square(first.magnitude) / first.snr;
+        };
+        const double scale = square(correlator_.amplitude_scale(static_cast<std::size_t>(first.lag)));
+        const double direct_end = kDirectChips * per_chip;
+        const double echoes = sum(direct_end, std::max(direct_end, kEnergyWindowS * bank_.band().rate_hz));
+        return {scale * (sum(-4 * per_chip, direct_end) + echoes), scale * echoes};
+    }
+
+    [[nodiscard]] std::vector<Arrival> arrivals_of(const std::vector<Peak>& peaks, const Beep& beep) const {
+        std::vector<Arrival> arrivals(peaks.size());
+        std::ranges::transform(peaks, arrivals.begin(), [&](const Peak& peak) {
+            return Arrival{peak.lag / bank_.band().rate_hz + beep.pulse.duration_s() / 2,
+                           peak.magnitude * correlator_.amplitude_scale(static_cast<std::size_t>(peak.lag)), peak.snr};
+        });
+        return arrivals;
+    }
+
+    Sighting look(std::size_t index, Delays delays) {
+        const Beep& beep = capture_.beeps[index];
+        const Band& band = bank_.band();
+        const double from_s = beep.start_s + delays.from_s - kFloorChips / band.chip_rate_hz;
+        Sighting best;
+        double best_magnitude = 0;
+        for (std::size_t filter = 0; filter < bank_.filters(index).size(); ++filter) {
+            const Response& response =
+                correlator_.respond(bank_.filters(index)[filter], from_s, beep.start_s + delays.to_s);
+            const auto [peaks, faint] = find_peaks(response, band, capture_.threshold);
+            const double magnitude = peaks.empty() ? 0 : std::ranges::max(peaks, {}, &Peak::magnitude).magnitude;
+            if (magnitude <= best_magnitude) {
+                continue;
+            }
+            best_magnitude = magnitude;
+            best = {arrivals_of(peaks, beep), arrivals_of(faint, beep), energy_of(response, peaks.front()), filter};
+            if (hints_.surveying) {
+                best.onset = cut_onset(response, peaks);
+            }
+        }
+        return best;
+    }
+
+    /// A long search gives noise and other pulses many chances. So it takes only a pulse that is very clear, or that
+    /// another beep of the same node bears out.
+    Sighting look_far(std::size_t index, Delays delays) {
+        Sighting sighting = look(index, delays);
+        if (!is_beyond_doubt(sighting.arrivals)) {
+            return {};
+        }
+        const auto is_very_clear = [](const Arrival& arrival) { return arrival.snr > kVeryClearSnr; };
+        if (std::ranges::count(capture_.beeps, capture_.beeps[index].node, &Beep::node) < 2 ||
+            std::ranges::any_of(sighting.arrivals, is_very_clear)) {
+            return sighting;
+        }
+        const Delays same = Delays{delay_s(index, sighting), delay_s(index, sighting)}.widened(kUsualStepS);
+        for (std::size_t other = 0; other < capture_.beeps.size(); ++other) {
+            const bool is_twin = other != index && capture_.beeps[other].node == capture_.beeps[index].node;
+            if (is_twin && !look(other, same).arrivals.empty()) {
+                return sighting;
+            }
+        }
+        return {};
+    }
+
+    [[nodiscard]] Delays possible_delays() const {
+        const double spare_s = std::max(length_s_ - capture_.duration_s, 0.0);
+        if (const auto hint_s = capture_.nodes[node_].record_start_s) {
+            return {std::min(-2.0, -*hint_s - 1), std::max(spare_s + 3, -*hint_s + 2)};
+        }
+        return Delays{0, spare_s}.widened(kByHandSpreadS);
+    }
+
+    /// Nothing says when the recording began. The node's own pulses show it, or failing that a few of the others.
+    /// Returns their delays, less each speaker's start.
+    std::optional<Delays> find_the_round() {
+        // A node whose start is unknown shows less well where the others are, so it is the last resort.
+        const bool some_starts = std::ranges::any_of(hints_.starts_s, [](auto start_s) { return start_s.has_value(); });
+        const auto rank_of = [&](std::size_t speaker) {
+            return some_starts && !has_start(speaker) ? 2 : speaker == node_ ? 0 : 1;
+        };
+        for (const int rank : {0, 1, 2}) {
+            std::vector<double> found_s;
+            for (std::size_t index = 0; index < capture_.beeps.size() && found_s.size() < kWitnesses; ++index) {
+                const std::size_t speaker = capture_.beeps[index].node;
+                if (rank_of(speaker) != rank || !is_sought(speaker) || last_delays_s_[speaker]) {
+                    continue;
+                }
+                if (const Sighting sighting = look_far(index, possible_delays()); !sighting.arrivals.empty()) {
+                    last_delays_s_[speaker] = delay_s(index, sighting);
+                    found_s.push_back(*last_delays_s_[speaker] - start_s(speaker));
+                }
+            }
+            if (!found_s.empty()) {
+                const auto [earliest_s, latest_s] = std::ranges::minmax(found_s);
+                return Delays{earliest_s, latest_s};
+            }
+        }
+        return std::nullopt;
+    }
+
+    /// Looks in ever wider windows, starting where the node's last beep was heard.
+    Sighting find_beep(std::size_t index) {
+        const std::size_t speaker = capture_.beeps[index].node;
+        std::optional<double>& last_s = last_delays_s_[speaker];
+        const Delays expected{usual_.from_s + start_s(speaker), usual_.to_s + start_s(speaker) + kLongestFlightS};
+        Sighting sighting;
+        if (last_s) {
+            sighting = look(index, Delays{*last_s, *last_s}.widened(kUsualStepS));
+        } else if (has_start(speaker)) {
+            sighting = look(index, {expected.from_s - kUsualStepS, expected.to_s});
+        }
+        const bool worth_more = hints_.thorough || last_s || !has_start(speaker) || misses_ >= kSuspectMisses;
+        if (sighting.arrivals.empty() && worth_more) {
+            const Delays wide = (last_s ? Delays{*last_s, *last_s} : expected).widened(kLatencySpreadS);
+            // What a survey finds steers all later searches.
+            sighting = hints_.surveying && !last_s ? look_far(index, wide) : look(index, wide);
+            if (!sighting.arrivals.empty() && has_start(speaker) && misses_ >= kSuspectMisses) {
+                const double now_s = delay_s(index, sighting) - start_s(speaker);
+                usual_ = {now_s - kUsualStepS, now_s};
+            }
+            misses_ = 0;
+        }
+        const bool may_be_far = !capture_.nodes[node_].record_start_s && (hints_.thorough || hints_.surveying);
+        if (sighting.arrivals.empty() && may_be_far && !last_s && !has_start(speaker) && far_searches_ > 0) {
+            sighting = look_far(index, expected.widened(kByHandSpreadS));
+            far_searches_ += sighting.arrivals.empty() ? -1 : kFarSearches;
+        }
+        misses_ = sighting.arrivals.empty() ? misses_ + 1 : 0;
+        if (is_beyond_doubt(sighting.arrivals)) {
+            last_s = delay_s(index, sighting);
+        }
+        return sighting;
+    }
+
+    const Capture& capture_;
+    std::size_t node_;
+    const FilterBank& bank_;
+    SearchHints hints_;
+    double length_s_;
+    Correlator correlator_;
+    Delays usual_;  ///< Of a speaker that is near and whose start is 0.
+    std::vector<std::optional<double>> last_delays_s_;
+    int misses_ = 0;
+    int far_searches_ = kFarSearches;
+};
+
+}  // namespace
+
+Findings search_pulses(ComplexBuffer baseband, const Capture& capture, std::size_t node, const FilterBank& bank,
+                       const SearchHints& hints) {
+    return Search(std::move(baseband), capture, node, bank, hints).run();
+}
+
+}  // namespace tutti

@@ -1,0 +1,87 @@
+#include "compute/detect/recording_file.h"
+
+#include <algorithm>
+
+#include "common/audio/audio_reader.h"
+#include "common/base/error.h"
+
+namespace tutti {
+namespace {
+
+constexpr double kLongestLeadS = 120;  ///< By which a recording may begin before the round.
+constexpr int kLowestRateHz = 4000;
+constexpr int kHighestRateHz = 768000;
+/// A damaged file of floats may hold numbers whose squares overflow.
+constexpr float kLargestSample = 1e5F;
+
+AudioReader open(const std::filesystem::path& path) {
+    try {
+        return AudioReader(path);
+    } catch (const Error& error) {
+        throw Error("unreadable_recording", "{}", error.what());
+    }
+}
+
+std::size_t read_channel(AudioReader& reader, int channel, std::span<float> frames) {
+    const auto channels = static_cast<std::size_t>(reader.channels());
+    if (channels == 1) {
+        return reader.read(frames);
+    }
+    std::vector<float> interleaved(1024 * channels);
+    std::size_t done = 0;
+    for (std::size_t count = 1; count > 0 && done < frames.size();) {
+        const std::size_t wanted = std::min(interleaved.size(), (frames.size() - done) * channels);
+        count = reader.read(std::span(interleaved).first(wanted));
+        for (std::size_t frame = 0; frame < count; ++frame) {
+            frames[done++] = interleaved[frame * channels + channel];
+        }
+    }
+    return done;
+}
+
+void clamp_samples(std::span<float> samples) {
+#pragma omp simd
+    for (std::size_t at = 0; at < samples.size(); ++at) {  // NOLINT(modernize-loop-convert)
+        const float below = samples[at] < kLargestSample ? samples[at] : kLargestSample;
+        samples[at] = below > -kLargestSample ? below : -kLargestSample;
+    }
+}
+
+}  // namespace
+
+RecordingFile::RecordingFile(const std::filesystem::path& folder, const Capture& capture, std::size_t node)
+    : longest_s_(capture.duration_s + kLongestLeadS) {
+    const std::string& id = capture.nodes[node].id;
+    const std::optional<std::filesystem::path> path = find_recording(folder, id);
+    if (!path) {
+        throw Error("no_recording",
+                    "{0} has no recording, {0}.wav or {0}.flac. Check the node, and run the round again.", id);
+    }
+    path_ = *path;
+    std::error_code ignored;
+    if (!is_regular_file(path_, ignored)) {
+        throw Error("unreadable_recording", "{} is not a file. Put the node's recording there.", path_.string());
+    }
+    if (file_size(path_, ignored) == 0 || open(path_).frames() == 0) {
+        throw Error("empty_recording", "{}'s recording is empty. Record the round again.", id);
+    }
+    const AudioReader reader = open(path_);
+    if (reader.rate_hz() < kLowestRateHz || reader.rate_hz() > kHighestRateHz) {
+        throw Error("unreadable_recording", "{} has a rate of {} Hz. Record at {} to {} Hz.", path_.string(),
+                    reader.rate_hz(), kLowestRateHz, kHighestRateHz);
+    }
+    channels_ = std::min(reader.channels(), kMaxMicrophones);
+}
+
+ComplexBuffer RecordingFile::read(int channel, const Band& band) const {
+    AudioReader reader = open(path_);
+    const auto source = [&](std::span<float> frames) {
+        const std::size_t count = read_channel(reader, channel, frames);
+        clamp_samples(frames.first(count));
+        return count;
+    };
+    const double promised_s = static_cast<double>(reader.frames() + 1) / reader.rate_hz();
+    return to_baseband(source, reader.rate_hz(), band, std::min(promised_s, longest_s_));
+}
+
+}  // namespace tutti

@@ -1,0 +1,123 @@
+#include "compute/detect/survey.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/statistics.h"
+
+namespace tutti {
+namespace {
+
+/// A wider gap is a dropped buffer, or an echo that was taken for the direct sound.
+constexpr double kWidestGapPpm = 200;
+constexpr int kPasses = 4;
+constexpr std::size_t kLeastListeners = 3;
+/// About how much the delays of two neighbours differ from listener to listener.
+constexpr double kNearFlightS = 0.008;
+/// One pair in so many is sought however far apart it is, which keeps a large layout from bending.
+constexpr std::size_t kFarPairStride = 23;
+
+/// A figure of one link that is its speaker's part plus its listener's.
+struct Sum {
+    std::size_t speaker = 0;
+    double value = 0;
+};
+
+/// The speakers' parts, by alternating medians. `sums` has a list for each listener.
+std::vector<std::optional<double>> speakers_parts(const std::vector<std::vector<Sum>>& sums, std::size_t count) {
+    std::vector<std::optional<double>> parts(count);
+    for (int pass = 0; pass < kPasses; ++pass) {
+        std::vector<std::vector<double>> votes(count);
+        for (const std::vector<Sum>& heard : sums) {
+            std::vector<double> rests(heard.size());
+            std::ranges::transform(heard, rests.begin(),
+                                   [&](Sum sum) { return sum.value - parts[sum.speaker].value_or(0); });
+            const double listeners_part = median(std::move(rests));
+            for (const auto [speaker, value] : heard) {
+                votes[speaker].push_back(value - listeners_part);
+            }
+        }
+        for (std::size_t node = 0; node < count; ++node) {
+            parts[node] = votes[node].empty() ? std::nullopt : std::optional(median(votes[node]));
+        }
+    }
+    return parts;
+}
+
+}  // namespace
+
+Survey::Survey(const Capture& capture, std::span<const Hearing> hearings)
+    : delays_s_(capture.nodes.size(), std::vector<std::optional<double>>(hearings.size())) {
+    const std::size_t count = capture.nodes.size();
+    std::vector<std::vector<Sum>> delays_s(hearings.size());
+    std::vector<std::vector<Sum>> gaps_ppm(hearings.size());
+    for (std::size_t listener = 0; listener < hearings.size(); ++listener) {
+        const auto& arrivals = hearings[listener].arrivals;
+        std::vector<std::optional<std::size_t>> last_beeps(count);
+        for (std::size_t index = 0; index < capture.beeps.size(); ++index) {
+            const Beep& beep = capture.beeps[index];
+            if (!is_beyond_doubt(arrivals[index])) {
+                continue;
+            }
+            delays_s[listener].push_back({beep.node, arrivals[index].front().time_s - middle_s(beep)});
+            std::optional<double>& least_s = delays_s_[beep.node][listener];
+            least_s = std::min(least_s.value_or(INFINITY), delays_s[listener].back().value);
+            if (const std::optional<std::size_t> last = last_beeps[beep.node]) {
+                const double heard_s = strongest_of(arrivals[index]).time_s - strongest_of(arrivals[*last]).time_s;
+                const double gap_ppm = 1e6 * (1 - heard_s / (beep.start_s - capture.beeps[*last].start_s));
+                if (std::abs(gap_ppm) < kWidestGapPpm) {
+                    gaps_ppm[listener].push_back({beep.node, gap_ppm});
+                }
+            }
+            last_beeps[beep.node] = index;
+        }
+    }
+    starts_s_ = speakers_parts(delays_s, count);
+    rates_ppm_ = speakers_parts(gaps_ppm, count);
+}
+
+std::size_t Survey::listeners_of(std::size_t node) const {
+    return std::ranges::count_if(delays_s_[node], [](std::optional<double> delay_s) { return delay_s.has_value(); });
+}
+
+/// Two speakers side by side are heard by the same listeners, after delays that differ by one constant. The further
+/// apart they are, the more that difference varies.
+double Survey::likeness(std::size_t one, std::size_t other) const {
+    std::vector<double> differences_s;
+    for (std::size_t listener = 0; listener < delays_s_[one].size(); ++listener) {
+        if (delays_s_[one][listener] && delays_s_[other][listener]) {
+            differences_s.push_back(*delays_s_[one][listener] - *delays_s_[other][listener]);
+        }
+    }
+    const double middle_s = median(differences_s);
+    double agreeing = 0;
+    for (const double difference_s : differences_s) {
+        agreeing += 1 / (1 + square((difference_s - middle_s) / kNearFlightS));
+    }
+    return agreeing / std::sqrt(static_cast<double>(listeners_of(other)) + 1);
+}
+
+std::vector<std::vector<bool>> Survey::neighbours(std::size_t count) const {
+    const std::size_t nodes = delays_s_.size();
+    std::vector<std::vector<bool>> sought(nodes, std::vector<bool>(nodes));
+    for (std::size_t node = 0; node < nodes; ++node) {
+        std::vector<std::pair<double, std::size_t>> ranked;
+        for (std::size_t other = 0; other < nodes; ++other) {
+            ranked.emplace_back(-likeness(node, other), other);
+        }
+        std::ranges::sort(ranked);
+        // Of a node that few heard, nothing is known, so all are its neighbours.
+        const bool unknown = listeners_of(node) < kLeastListeners;
+        for (std::size_t other = 0; other < nodes; ++other) {
+            if (unknown || other == node || (node + other) % kFarPairStride == 0) {
+                sought[node][other] = sought[other][node] = true;
+            }
+        }
+        for (const auto& [order, other] : std::span(ranked).first(std::min(count, ranked.size()))) {
+            sought[node][other] = sought[other][node] = true;
+        }
+    }
+    return sought;
+}
+
+}  // namespace tutti

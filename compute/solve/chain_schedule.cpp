@@ -1,0 +1,79 @@
+#include "compute/solve/chain_schedule.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tutti {
+namespace {
+
+/// Up to here, four short chains find more of the rooms that fit than two long ones.
+constexpr std::size_t kMostForFourChains = 32;
+/// The links that all chains together visit, in a class of up to 20. A larger room gets up to three times as many.
+constexpr double kLinkVisits = 600000;
+constexpr double kClassNodes = 20;
+constexpr double kMostClasses = 3;
+constexpr std::size_t kLinksThatANodeCosts = 4;
+constexpr int kQuickSweeps = 50;
+constexpr int kLeastSweeps = 120;
+constexpr int kMostSweeps = 1500;
+constexpr int kMostSweepsToAJointMove = 4;
+
+/// As shares of a chain's sweeps: when it has cooled, when its restarts begin, and when its draws begin to count.
+constexpr double kCooledShare = 0.35;
+constexpr double kRestartShare = 0.18;
+constexpr double kSettledShare = 0.55;
+/// Until then the desks may be this uneven. Heights of centimetres show only once the chain is cool.
+constexpr double kRoughSpreadM = 0.03;
+constexpr double kRestartsOfANodeInASweep = 0.025;
+constexpr int kDrawsOfAChain = 60;
+/// A first layout with a speaker this far from its plane was made in space, and may be upside down.
+constexpr double kRaisedM = 0.5;
+
+bool may_be_upside_down(const Fit& fit) {
+    const auto is_raised = [](const Seat& seat) { return seat.placed && std::abs(seat.state.speaker_m.z) > kRaisedM; };
+    return !fit.has_known_nodes() && std::ranges::any_of(fit.seats, is_raised);
+}
+
+}  // namespace
+
+ChainSchedule schedule_for(std::size_t nodes, std::size_t links, Effort effort) {
+    const double classes = static_cast<double>(nodes) / kClassNodes;
+    const int between = std::clamp(static_cast<int>(square(classes)), 1, kMostSweepsToAJointMove);
+    if (effort == Effort::kQuick) {
+        return {1, kQuickSweeps, between};
+    }
+    const std::size_t chains = nodes <= kMostForFourChains ? 4 : 2;
+    const double visits = kLinkVisits * std::clamp(classes, 1.0, kMostClasses);
+    const double sweeps = visits / static_cast<double>(chains * (links + kLinksThatANodeCosts * nodes));
+    return {chains, std::clamp(static_cast<int>(sweeps), kLeastSweeps, kMostSweeps), between};
+}
+
+std::vector<Draw> run_chain(const Fit& fit, std::span<const HeardLink* const> links, ChainSchedule schedule,
+                            std::size_t seed) {
+    MarkovChain chain(fit, links, seed);
+    if (seed % 2 == 1 && may_be_upside_down(fit)) {
+        chain.turn_over();
+    }
+    const int between_draws = std::max(static_cast<int>((1 - kSettledShare) * schedule.sweeps / kDrawsOfAChain), 1);
+    double restarts = 0;
+    std::vector<Draw> draws;
+    for (int sweep = 0; sweep < schedule.sweeps; ++sweep) {
+        const double share = static_cast<double>(sweep) / schedule.sweeps;
+        const double scatter_m = cooling_scatter_m(share / kCooledShare);
+        chain.sweep(scatter_m, share < kSettledShare ? std::max(scatter_m, kRoughSpreadM) : 0);
+        if ((sweep + 1) % schedule.sweeps_to_a_joint_move == 0) {
+            chain.move_all();
+        }
+        restarts += share > kRestartShare ? kRestartsOfANodeInASweep * static_cast<double>(fit.seats.size()) : 0;
+        for (int left = static_cast<int>(restarts); left > 0; --left) {
+            chain.restart_a_node();
+        }
+        restarts -= std::floor(restarts);
+        if (share >= kSettledShare && sweep % between_draws == 0) {
+            draws.push_back(chain.now());
+        }
+    }
+    return draws;
+}
+
+}  // namespace tutti

@@ -1,0 +1,249 @@
+#include "compute/solve/estimate.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "common/geometry/alignment.h"
+#include "common/geometry/extent.h"
+#include "compute/solve/scaling.h"
+
+namespace tutti {
+namespace {
+
+/// A link is used if it is no earlier than its errors allow, and no later than sound that bends round a person.
+constexpr double kEarlySigmas = 5;
+constexpr double kEarlyChips = 0.3;
+constexpr double kLatestBendM = 0.1;
+/// No link counts for more than this in what its node's links share.
+constexpr double kUsualBendM = 0.03;
+constexpr std::size_t kDrawsToJudgeLinks = 15;
+/// The mean of two layouts that put a node this far apart would be neither of them.
+constexpr double kOtherLayoutM = 0.4;
+/// The cosine of the largest tilt that is taken for the drift of a chain, and not for a row of nodes.
+constexpr double kLevelCosine = 0.95;
+
+using Nodes = std::vector<std::size_t>;
+
+template <typename Figure>
+std::vector<double> over_draws(const std::vector<Draw>& draws, const Figure& figure) {
+    std::vector<double> values(draws.size());
+    std::ranges::transform(draws, values.begin(), figure);
+    return values;
+}
+
+template <typename Motion>
+void move(std::vector<NodeState>& states, const Motion& motion) {
+    for (NodeState& state : states) {
+        state.speaker_m = motion(state.speaker_m);
+        state.microphone_m = motion(state.microphone_m);
+    }
+}
+
+/// The microphones take part, since those in lids show which way is up.
+std::vector<Point> points_of(const std::vector<NodeState>& states, const Fit& fit, const Nodes& placed) {
+    std::vector<Point> points;
+    for (const std::size_t node : placed) {
+        const NodeState& state = states[node];
+        points.push_back(state.speaker_m);
+        if (!fit.seats[node].no_microphone) {
+            points.push_back(state.speaker_m + Point{0, 0, state.microphone_m.z - state.speaker_m.z});
+        }
+    }
+    return points;
+}
+
+std::vector<NodeState> mean_states(const std::vector<Draw>& draws) {
+    std::vector<NodeState> means(draws.front().states.size());
+    const double share = 1 / static_cast<double>(draws.size());
+    for (const Draw& draw : draws) {
+        for (std::size_t node = 0; node < means.size(); ++node) {
+            const NodeState& state = draw.states[node];
+            means[node].speaker_m = means[node].speaker_m + share * state.speaker_m;
+            means[node].microphone_m = means[node].microphone_m + share * state.microphone_m;
+            means[node].play_start_m += share * state.play_start_m;
+            means[node].record_start_m += share * state.record_start_m;
+            means[node].extra_ppm += share * state.extra_ppm;
+        }
+    }
+    return means;
+}
+
+/// Takes out of each draw the shift, turn and time that no arrival can show.
+void lay_on(const std::vector<NodeState>& reference, const Fit& fit, const Nodes& placed, std::vector<Draw>& draws) {
+    const bool framed = fit.has_known_nodes();
+    const std::vector<Point> onto = points_of(reference, fit, placed);
+    for (Draw& draw : draws) {
+        if (!framed) {
+            move(draw.states, best_alignment(points_of(draw.states, fit, placed), onto));
+            // The alignment never turns a nearly level layout over.
+            const std::vector<Point> points = points_of(draw.states, fit, placed);
+            const auto heights = [](Point one, Point other) { return one.z * other.z; };
+            const double middle_m = centroid(onto).z;
+            if (std::transform_reduce(points.begin(), points.end(), onto.begin(), 0.0, std::plus<>(), heights) <
+                static_cast<double>(onto.size()) * square(middle_m)) {
+                move(draw.states, [middle_m](Point point) { return Point{point.x, point.y, 2 * middle_m - point.z}; });
+            }
+        }
+        std::vector<double> lags_m;
+        for (const std::size_t node : placed) {
+            if (fit.seats[node].beeps) {
+                lags_m.push_back(draw.states[node].play_start_m - reference[node].play_start_m);
+            }
+        }
+        const double lag_m = median(std::move(lags_m));
+        for (NodeState& state : draw.states) {
+            state.play_start_m -= lag_m;
+            state.record_start_m -= lag_m;
+        }
+    }
+}
+
+/// The size that 95% of the errors stay within. The second term guards it where the draws are few or alike.
+double bound_of(std::vector<double> errors, double normal_bound_in_rms) {
+    const double rms = std::sqrt(std::transform_reduce(errors.begin(), errors.end(), 0.0, std::plus<>(), square) /
+                                 static_cast<double>(errors.size()));
+    return std::max(quantile(std::move(errors), 0.95), normal_bound_in_rms * rms);
+}
+
+Bounds bounds_of(std::size_t node, const std::vector<Draw>& draws, const NodeState& mean) {
+    const auto errors = [&](const auto& error) {
+        return over_draws(draws, [&](const Draw& draw) { return std::abs(error(draw.states[node])); });
+    };
+    const Point place_m = mean.speaker_m;
+    const auto across_m = [&](const NodeState& one) {
+        return std::hypot(one.speaker_m.x - place_m.x, one.speaker_m.y - place_m.y);
+    };
+    return {bound_of(errors(across_m), 1.8),
+            bound_of(errors([&](const NodeState& one) { return one.speaker_m.z - place_m.z; }), 1.96),
+            bound_of(errors([&](const NodeState& one) { return one.play_start_m - mean.play_start_m; }), 1.96)};
+}
+
+/// The mean of many ways from speaker to microphone is shorter than each. Lifting the microphone restores the self
+/// distance, and hardly changes any other.
+void restore_self_distance(double self_distance_m, NodeState& state) {
+    const Point body_m = state.microphone_m - state.speaker_m;
+    const double rise_m = std::sqrt(std::max(square(self_distance_m) - square(body_m.x) - square(body_m.y), 0.0));
+    state.microphone_m.z = state.speaker_m.z + (body_m.z < -0.05 ? -rise_m : rise_m);
+}
+
+/// Makes the desks level, and puts them at one height unless some desk is surely at another.
+void level_desks(const Nodes& desks, Fit& fit) {
+    if (desks.empty()) {
+        return;
+    }
+    std::vector<Point> places_m;
+    for (const std::size_t node : desks) {
+        places_m.push_back(fit.seats[node].state.speaker_m);
+    }
+    PrincipalFrame frame(places_m);
+    if (std::abs(frame.axes[2].z) < kLevelCosine || desks.size() < 3) {
+        frame.axes = {Point{1, 0, 0}, Point{0, 1, 0}, Point{0, 0, 1}};
+    }
+    frame.axes[2] = std::copysign(1.0, frame.axes[2].z) * frame.axes[2];
+    for (Seat& seat : fit.seats) {
+        seat.state.speaker_m = frame(seat.state.speaker_m);
+        seat.state.microphone_m = frame(seat.state.microphone_m);
+    }
+    const auto is_level = [&](std::size_t node) {
+        return std::abs(fit.seats[node].state.speaker_m.z) <= fit.seats[node].bounds.height_m;
+    };
+    if (fit.dimensions == 2 || std::ranges::all_of(desks, is_level)) {
+        for (const std::size_t node : desks) {
+            Seat& seat = fit.seats[node];
+            seat.bounds.height_m = std::hypot(seat.bounds.height_m, seat.state.speaker_m.z);
+            seat.state.microphone_m.z -= std::exchange(seat.state.speaker_m.z, 0);
+        }
+    }
+}
+
+void judge_links(std::span<const Draw> draws, const Links& links, Fit& fit) {
+    const ArrivalModel model(fit.sound_speed_m_s);
+    const std::size_t count = std::min(draws.size(), kDrawsToJudgeLinks);
+    std::vector<double> excesses_m(count);
+    for (const HeardLink& link : links.all()) {
+        if (!fit.joins_placed(link)) {
+            continue;
+        }
+        for (std::size_t draw = 0; draw < count; ++draw) {
+            const std::vector<NodeState>& states = draws[draw * draws.size() / count].states;
+            excesses_m[draw] = model.excess_m(link, link.first_path(), states[link.from], states[link.to]);
+        }
+        const double first_excess_m = median(excesses_m);
+        LinkFit& chosen = fit.links[links.index_of(link)] = {link.first, first_excess_m};
+        for (std::size_t path = 0; path < link.paths.size(); ++path) {
+            const double excess_m = first_excess_m + link.paths[path].delay_m - link.first_path().delay_m;
+            const double sigma_m = std::hypot(fit.scatter_m, noise_sigma_m(link.paths[path], fit.chip_m));
+            const double slack_m = std::max(kEarlySigmas * sigma_m, kEarlyChips * fit.chip_m);
+            const bool fits = excess_m > -slack_m && excess_m < slack_m + kLatestBendM;
+            if (fits && (!chosen.used || std::abs(excess_m) < std::abs(chosen.excess_m))) {
+                chosen = {path, excess_m, true};
+            }
+        }
+    }
+}
+
+/// How late each node's links are on average.
+void set_shared_bends(const Links& links, Fit& fit) {
+    std::vector<std::vector<double>> lates_m(fit.seats.size());
+    for (const HeardLink& link : links.all()) {
+        if (const LinkFit& chosen = fit.links[links.index_of(link)]; link.from != link.to && fit.joins_placed(link)) {
+            const double late_m = chosen.used ? std::clamp(chosen.excess_m, 0.0, kUsualBendM) : kUsualBendM;
+            lates_m[link.from].push_back(late_m);
+            lates_m[link.to].push_back(late_m);
+        }
+    }
+    for (std::size_t node = 0; node < lates_m.size(); ++node) {
+        fit.seats[node].bounds.shared_bend_m = mean(lates_m[node]);
+    }
+}
+
+}  // namespace
+
+void estimate_from(std::vector<std::vector<Draw>> chains, const Links& links, Fit& fit) {
+    Nodes placed;
+    for (std::size_t node = 0; node < fit.seats.size(); ++node) {
+        if (fit.seats[node].placed) {
+            placed.push_back(node);
+        }
+    }
+    const std::vector<NodeState> first = chains.front().front().states;
+    lay_on(first, fit, placed, chains.front());
+    const std::vector<NodeState> likeliest = mean_states(chains.front());
+    const std::size_t first_count = chains.front().size();
+    std::vector<Draw> draws;
+    std::vector<Draw> elsewhere;
+    for (std::vector<Draw>& chain : chains) {
+        lay_on(likeliest, fit, placed, chain);
+        const std::vector<NodeState> own = mean_states(chain);
+        const auto is_far = [&](std::size_t node) {
+            return distance(own[node].speaker_m, likeliest[node].speaker_m) > kOtherLayoutM;
+        };
+        std::ranges::move(chain, std::back_inserter(std::ranges::any_of(placed, is_far) ? elsewhere : draws));
+    }
+    fit.scatter_m = median(over_draws(draws, &Draw::scatter_m));
+    judge_links(std::span(draws).first(first_count), links, fit);
+
+    const std::vector<NodeState> means = mean_states(draws);
+    std::vector<Draw> all = std::move(elsewhere);
+    all.insert(all.end(), draws.begin(), draws.end());
+    lay_on(means, fit, placed, all);
+    Nodes desks;
+    for (const std::size_t node : placed) {
+        Seat& seat = fit.seats[node];
+        seat.state = means[node];
+        seat.bounds = bounds_of(node, all, means[node]);
+        restore_self_distance(
+            mean(over_draws(draws, [&](const Draw& draw) { return draw.states[node].self_distance_m(); })), seat.state);
+        const auto on_a_desk = std::ranges::count_if(draws, [&](const Draw& draw) { return draw.on_a_desk[node]; });
+        if (2 * on_a_desk > std::ssize(draws) || fit.dimensions == 2) {
+            desks.push_back(node);
+        }
+    }
+    set_shared_bends(links, fit);
+    if (!fit.has_known_nodes()) {
+        level_desks(desks, fit);
+    }
+}
+
+}  // namespace tutti

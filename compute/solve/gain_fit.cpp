@@ -1,0 +1,151 @@
+#include "compute/solve/gain_fit.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/decibel.h"
+#include "common/base/statistics.h"
+#include "compute/solve/least_squares.h"
+
+namespace tutti {
+namespace {
+
+constexpr Trust kLevelTrust{1.2, 2};
+/// A node's own pulse may clip, and does not spread as from a point.
+constexpr Trust kOwnTrust{4, 1};
+/// The share of a change in level that a microphone passes on is 1 for most, and falls to a quarter for some.
+constexpr Trust kLinearTrust{0.04, 1};
+constexpr double kLeastSlope = 0.15;
+/// In decibels against the direct sound at 1 m: the energy of a classroom's early echoes.
+constexpr double kUsualEchoesDb = -6;
+constexpr Trust kEchoesTrust{10};
+/// Echoes fade with distance too, by this many decibels for each decibel that the direct sound does.
+constexpr double kUsualFading = 0.3;
+constexpr Trust kFadingTrust{0.2};
+/// In a large room each speaker is judged by its nearest listeners.
+constexpr std::size_t kMostListeners = 48;
+
+struct Level {
+    std::size_t from = 0;
+    std::size_t to = 0;
+    double flight_m = 0;
+    double pulse_db = 0;
+    double heard_db = 0;
+};
+
+std::vector<Level> levels_of(const Solution& solution) {
+    std::vector<double> pulses_db(solution.capture.nodes.size());
+    for (const Beep& beep : solution.capture.beeps) {
+        pulses_db[beep.node] = beep.pulse.level_db;
+    }
+    std::vector<std::vector<Level>> by_speaker(pulses_db.size());
+    for (const HeardLink& link : solution.links.all()) {
+        if (solution.fit.joins_placed(link) && link.energy.total > 0) {
+            by_speaker[link.from].push_back({link.from, link.to, std::max(solution.flight_m(link), 0.03),
+                                             pulses_db[link.from],
+                                             db_from_amplitude(std::sqrt(link.energy.total)) + pulses_db[link.from]});
+        }
+    }
+    std::vector<Level> levels;
+    for (std::vector<Level>& heard : by_speaker) {
+        std::ranges::sort(heard, {}, &Level::flight_m);
+        std::copy_n(heard.begin(), std::min(heard.size(), kMostListeners), std::back_inserter(levels));
+    }
+    return levels;
+}
+
+class GainFit {
+public:
+    explicit GainFit(const Solution& solution)
+        : count_(static_cast<int>(solution.capture.nodes.size())),
+          levels_(levels_of(solution)),
+          values_(3 * count_ + 2) {
+        std::fill_n(values_.begin() + slope(0), count_, 1.0);
+        values_[echoes()] = kUsualEchoesDb;
+        values_[fading()] = kUsualFading;
+        for (const Level& level : levels_) {
+            usual_db_ += (level.pulse_db + way_db(level, values_)) / static_cast<double>(levels_.size());
+        }
+    }
+
+    Gains fit() {
+        for (const Stage stage : {Stage::kLinear, Stage::kAnySlope, Stage::kFewSlopes}) {
+            minimise(
+                values_, [&](const std::vector<double>& x, Residuals& residuals) { add_all(x, stage, residuals); }, 8);
+            if (stage == Stage::kAnySlope) {
+                take_steepest_as_linear();
+            }
+        }
+        Gains gains{std::vector<std::optional<double>>(count_), std::vector<std::optional<double>>(count_)};
+        for (const Level& level : levels_) {
+            gains.speakers_db[level.from] = values_[speaker(level.from)];
+            gains.microphones_db[level.to] = values_[microphone(level.to)];
+        }
+        return gains;
+    }
+
+private:
+    enum class Stage { kLinear, kAnySlope, kFewSlopes };
+
+    [[nodiscard]] static int speaker(std::size_t node) { return static_cast<int>(node); }
+    [[nodiscard]] int microphone(std::size_t node) const { return count_ + static_cast<int>(node); }
+    [[nodiscard]] int slope(std::size_t node) const { return 2 * count_ + static_cast<int>(node); }
+    [[nodiscard]] int echoes() const { return 3 * count_; }
+    [[nodiscard]] int fading() const { return 3 * count_ + 1; }
+
+    [[nodiscard]] double echo_energy(const Level& level, const std::vector<double>& x) const {
+        return square(amplitude_from_db(x[echoes()] - x[fading()] * db_from_amplitude(std::max(level.flight_m, 1.0))));
+    }
+    [[nodiscard]] double way_db(const Level& level, const std::vector<double>& x) const {
+        return db_from_amplitude(std::sqrt(1 / square(level.flight_m) + echo_energy(level, x)));
+    }
+
+    void add_all(const std::vector<double>& x, Stage stage, Residuals& residuals) const {
+        for (const Level& level : levels_) {
+            const double passed = std::max(x[slope(level.to)], kLeastSlope);
+            const double arriving_db = x[speaker(level.from)] + level.pulse_db + way_db(level, x) - usual_db_;
+            const double echo_share = 1 / (1 + 1 / (square(level.flight_m) * echo_energy(level, x)));
+            Trust trust = level.from == level.to ? kOwnTrust : kLevelTrust;
+            trust.knee *= stage == Stage::kLinear ? 5 : 1;
+            residuals.add(x[microphone(level.to)] + passed * arriving_db + usual_db_ - level.heard_db, trust,
+                          {{speaker(level.from), passed},
+                           {microphone(level.to), 1},
+                           {stage == Stage::kLinear ? kHeld : slope(level.to), arriving_db},
+                           {echoes(), passed * echo_share},
+                           {fading(), -passed * echo_share * db_from_amplitude(std::max(level.flight_m, 1.0))}});
+        }
+        for (int node = 0; node < count_; ++node) {
+            residuals.add(x[speaker(node)], {30}, {{speaker(node), 1}});
+            residuals.add(x[slope(node)] - 1, stage == Stage::kFewSlopes ? kLinearTrust : Trust{0.3},
+                          {{slope(node), 1}});
+        }
+        residuals.add(x[echoes()] - kUsualEchoesDb, kEchoesTrust, {{echoes(), 1}});
+        residuals.add(x[fading()] - kUsualFading, kFadingTrust, {{fading(), 1}});
+    }
+
+    /// Steeper slopes with smaller differences between the speakers fit nearly as well. But no microphone expands.
+    void take_steepest_as_linear() {
+        std::vector<double> slopes;
+        for (const Level& level : levels_) {
+            slopes.push_back(values_[slope(level.to)]);
+        }
+        const double linear = std::max(quantile(std::move(slopes), 0.75), 1.0);
+        for (int node = 0; node < count_; ++node) {
+            values_[slope(node)] /= linear;
+            values_[speaker(node)] *= linear;
+        }
+    }
+
+    int count_;
+    std::vector<Level> levels_;
+    std::vector<double> values_;
+    double usual_db_ = 0;  ///< The level at which a compressor's gain is given.
+};
+
+}  // namespace
+
+Gains fit_gains(const Solution& solution) {
+    return GainFit(solution).fit();
+}
+
+}  // namespace tutti

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "compute/solve/least_squares.h"
+#include "compute/solve/random_draws.h"
+
+namespace tutti {
+
+/// Draws a step as `Gaussian` does, for thousands of unknowns. It keeps the Jacobian, shakes each residual by its own
+/// sigma, and solves by conjugate gradients. Its time grows only as the number of residuals.
+class SparseStep final : public ResidualSink {
+public:
+    /// `random` must outlive it.
+    SparseStep(std::size_t unknowns, Random& random) : unknowns_(unknowns), random_(random) {}
+
+    [[nodiscard]] std::vector<double> draw() const;
+
+private:
+    void add_weighted(double residual, double weight, std::span<const Slope> slopes) override;
+
+    std::size_t unknowns_;
+    Random& random_;
+    std::vector<float> targets_;
+    std::vector<int> row_starts_{0};
+    std::vector<int> columns_;
+    std::vector<float> values_;
+};
+
+}  // namespace tutti

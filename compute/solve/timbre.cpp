@@ -1,0 +1,92 @@
+#include "compute/solve/timbre.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/decibel.h"
+#include "common/base/statistics.h"
+
+namespace tutti {
+namespace {
+
+/// How much the room makes one link's share of an octave differ from the next link's, as a ratio. A node's own pulse
+/// differs more, since it also comes through the case.
+constexpr double kLinkSpread = 0.35;
+constexpr double kOwnSpread = 0.7;
+/// How much speakers and microphones differ from the room's usual one.
+constexpr double kSpeakerSpread = 2;
+constexpr double kMicrophoneSpread = 0.3;
+constexpr double kLeastShare = 0.02;
+constexpr int kPasses = 6;
+
+/// One beep's energy in an octave, over its energy in the pulse's band.
+struct Share {
+    std::size_t speaker = 0;
+    std::size_t listener = 0;
+    double value = 0;
+    double sigma = 0;
+};
+
+std::vector<Share> shares_of(std::size_t octave, const Solution& solution) {
+    std::vector<Share> shares;
+    for (const Hearing& hearing : solution.round.hearings) {
+        for (std::size_t index = 0; index < hearing.octaves.size(); ++index) {
+            const auto [value, sigma] = hearing.octaves[index][octave];
+            if (const double total = hearing.energies[index].total; sigma > 0 && total > 0) {
+                shares.push_back({solution.capture.beeps[index].node, hearing.node, value / total, sigma / total});
+            }
+        }
+    }
+    return shares;
+}
+
+/// Fits each share as its speaker's times its microphone's. The lowest octaves are often below the noise, so this
+/// averages powers and not decibels, and a speaker that shows little is taken for a usual one.
+std::vector<double> speakers_shares(const std::vector<Share>& shares, std::size_t count) {
+    std::vector<double> values;
+    std::vector<double> sigmas;
+    for (const Share& share : shares) {
+        values.push_back(share.value);
+        sigmas.push_back(share.sigma);
+    }
+    const double usual = std::max(median(values), median(sigmas) / std::sqrt(static_cast<double>(shares.size())));
+    std::vector<double> speakers(count, 1);
+    std::vector<double> microphones(count, 1);
+    for (int pass = 0; pass < kPasses; ++pass) {
+        const bool of_speakers = pass % 2 == 1;
+        std::vector<double> weights(count, 1 / square(of_speakers ? kSpeakerSpread : kMicrophoneSpread));
+        std::vector<double> sums = weights;
+        for (const Share& share : shares) {
+            const double expected = usual * speakers[share.speaker] * microphones[share.listener];
+            const double spread = share.speaker == share.listener ? kOwnSpread : kLinkSpread;
+            const double variance =
+                square(share.sigma) + square(spread * std::max(expected, pass < 2 ? share.value : 0));
+            const double slope = usual * (of_speakers ? microphones[share.listener] : speakers[share.speaker]);
+            const double weight = 1 / (variance + square(share.value - expected) / 9);
+            const std::size_t node = of_speakers ? share.speaker : share.listener;
+            sums[node] += weight * slope * share.value;
+            weights[node] += weight * square(slope);
+        }
+        std::ranges::transform(sums, weights, (of_speakers ? speakers : microphones).begin(),
+                               [](double sum, double weight) { return std::max(sum / weight, kLeastShare); });
+    }
+    for (double& speaker : speakers) {
+        speaker *= usual;
+    }
+    return speakers;
+}
+
+}  // namespace
+
+std::vector<double> speech_band_gains_db(const Solution& solution) {
+    std::vector<double> powers(solution.capture.nodes.size(), 1e-30);
+    for (std::size_t octave = 0; octave < std::tuple_size_v<OctaveEnergies>; ++octave) {
+        if (const std::vector<Share> shares = shares_of(octave, solution); !shares.empty()) {
+            std::ranges::transform(powers, speakers_shares(shares, powers.size()), powers.begin(), std::plus<>());
+        }
+    }
+    std::ranges::transform(powers, powers.begin(), [](double power) { return db_from_amplitude(std::sqrt(power)); });
+    return powers;
+}
+
+}  // namespace tutti

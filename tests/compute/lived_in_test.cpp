@@ -1,0 +1,160 @@
+#include <sndfile.h>
+
+#include "common/base/statistics.h"
+#include "tests/compute/simulated_round.h"
+
+namespace tutti {
+namespace {
+
+using testing::IsEmpty;
+
+/// Realistic devices with people behind them. The solver is told no more than a test says.
+class LivedIn : public SimulatedRound {
+protected:
+    static air::Recipe twelve(int seed) {
+        return {.space = {.size_m = {9, 6, 3}, .rt60_s = 0.35}, .grid = {3, 4, 0, 0.3}, .seed = seed};
+    }
+
+    void expect_within(double rms_m, double sync_s) const {
+        EXPECT_THAT(score.unplaced, IsEmpty());
+        EXPECT_LT(score.position_m.rms.value(), rms_m);
+        EXPECT_LT(score.sync_s.max.value(), sync_s);
+        EXPECT_GE(score.within_radius + 1, score.with_radius);
+        EXPECT_GE(score.within_time_bound + 1, score.with_time_bound);
+    }
+
+    [[nodiscard]] double median_radius_m() const {
+        std::vector<double> radii_m;
+        for (const LayoutNode& node : layout.nodes) {
+            radii_m.push_back(node.position_error_m.value());
+        }
+        return median(radii_m);
+    }
+
+    /// `remix` is given each frame, and returns the channels that take its place.
+    template <typename Remix>
+    void remix_recording(const std::string& id, const Remix& remix) const {
+        AudioReader reader(recording(id));
+        std::vector<float> samples(reader.frames() * reader.channels());
+        reader.read(samples);
+        std::vector<float> remixed;
+        for (std::size_t first = 0; first < samples.size(); first += reader.channels()) {
+            std::ranges::copy(remix(std::span(samples).subspan(first, reader.channels())), std::back_inserter(remixed));
+        }
+        const auto channels = static_cast<int>(std::ssize(remixed) / reader.frames());
+        AudioWriter(recording(id), reader.rate_hz(), channels, SampleFormat::kPcm16).write(remixed);
+    }
+
+    void convert_to_flac(const std::string& id) const {
+        AudioReader reader(recording(id));
+        std::vector<float> samples(reader.frames() * reader.channels());
+        reader.read(samples);
+        SF_INFO info{
+            .samplerate = reader.rate_hz(), .channels = reader.channels(), .format = SF_FORMAT_FLAC | SF_FORMAT_PCM_16};
+        SNDFILE* file = sf_open((folder.path() / (id + ".flac")).c_str(), SFM_WRITE, &info);
+        ASSERT_EQ(sf_write_float(file, samples.data(), std::ssize(samples)), std::ssize(samples));
+        sf_close(file);
+        std::filesystem::remove(recording(id));
+    }
+};
+
+TEST_F(LivedIn, AClassIsPlacedTimedAndLevelledWithNoHint) {
+    for (const int seed : {1, 2}) {
+        render(air::furnish(twelve(seed)));
+        solve();
+        expect_within(0.02, 150e-6);
+        EXPECT_LT(score.gain_db.rms.value(), 1.5);
+        EXPECT_THAT(warnings(), IsEmpty());
+        for (std::size_t node = 0; node < room.laptops.size(); ++node) {
+            const air::Laptop& laptop = room.laptops[node];
+            EXPECT_NEAR(distance(*layout.nodes[node].position_m, *layout.nodes[node].microphone_m),
+                        distance(laptop.position_m, laptop.microphone_m), 0.05)
+                << laptop.id;
+        }
+    }
+}
+
+TEST_F(LivedIn, ARakeAndPhonesInHandsNeedNoFlag) {
+    air::Recipe recipe{.space = {.size_m = {9, 8, 5}, .rt60_s = 0.35}, .grid = {4, 4, 0.2, 0.3}};
+    recipe.spread.phone_share = 0.5;
+    render(air::furnish(recipe));
+    solve({.temperature_c = 20});
+    expect_within(0.02, 100e-6);
+    EXPECT_LT(score.height_m.rms.value(), 0.04);
+    EXPECT_GE(score.within_height_bound + 1, score.with_height_bound);
+}
+
+TEST_F(LivedIn, TheBoundsAllowForAirThatNobodyMeasured) {
+    air::Recipe recipe = twelve(3);
+    recipe.space.temperature_c = 28;
+    render(air::furnish(recipe));
+    solve();
+    EXPECT_EQ(layout.temperature_source, TemperatureSource::kAssumed);
+    EXPECT_GT(score.position_m.rms.value(), 0.02);
+    EXPECT_EQ(score.within_radius, 12);
+    const double assumed_m = median_radius_m();
+
+    solve({.temperature_c = 25, .temperature_remembered = true});
+    EXPECT_EQ(score.within_radius, 12);
+    const double remembered_m = median_radius_m();
+    EXPECT_LT(remembered_m, assumed_m);
+
+    solve({.temperature_c = 28});
+    expect_within(0.01, 100e-6);
+    EXPECT_LT(median_radius_m(), remembered_m);
+}
+
+TEST_F(LivedIn, ADeadMicrophoneAndACopyOfAnotherChangeNothing) {
+    air::Recipe recipe = twelve(4);
+    recipe.grid = {2, 4, 0, 0.3};
+    render(air::furnish(recipe));
+    for (const std::string& id : room.ids()) {
+        remix_recording(id, [](std::span<const float> frame) { return std::array{frame[0]}; });
+    }
+    solve();
+    const Layout mono = layout;
+    for (const std::string& id : room.ids()) {
+        remix_recording(id, [](std::span<const float> frame) { return std::array{0.0F, frame[0], frame[0]}; });
+    }
+    solve();
+    EXPECT_THAT(warnings(), IsEmpty());
+    for (std::size_t node = 0; node < mono.nodes.size(); ++node) {
+        EXPECT_EQ(layout.nodes[node].position_m, mono.nodes[node].position_m);
+    }
+}
+
+TEST_F(LivedIn, ARoundByHandMayStartFiveSecondsApartAndBeSavedAsFlac) {
+    air::Recipe recipe = twelve(5);
+    recipe.grid = {2, 4, 0, 0.3};
+    air::Room by_hand = air::furnish(recipe);
+    const std::array starts_s{0.0, 5.0, 2.1, 0.9, 3.3, 4.2, 1.4, 2.8};
+    for (std::size_t node = 0; node < starts_s.size(); ++node) {
+        by_hand.laptops[node].play_start_s = starts_s.at(node);
+    }
+    render(by_hand);
+    convert_to_flac("n01");
+    std::filesystem::rename(recording("n02"), folder.path() / "n02.WAV");
+    solve();
+    expect_within(0.04, 250e-6);
+    EXPECT_THAT(warnings(), IsEmpty());
+}
+
+TEST_F(LivedIn, ANodeJoinsARoomWhosePlacesAreOnlyAsGoodAsTheirBounds) {
+    const air::Room all = air::furnish(twelve(6));
+    render(all);
+    solve();
+    const Layout whole = layout;
+    Layout known = whole;
+    std::erase_if(known.nodes, [](const LayoutNode& node) { return node.id == "n06"; });
+    capture = plan_join(room.ids(), {"n06"}, known, {});
+    air::render_capture(room, capture, folder.path());
+    solve({.known = known});
+    const LayoutNode& joined = *layout.find("n06");
+    const Point moved_m = *joined.position_m - *whole.find("n06")->position_m;
+    EXPECT_LT(std::hypot(moved_m.x, moved_m.y), std::min(*joined.position_error_m, 0.03));
+    EXPECT_LT(score.sync_s.max.value(), 100e-6);
+    EXPECT_NEAR(*joined.speaker_gain_db, *whole.find("n06")->speaker_gain_db, 1.5);
+}
+
+}  // namespace
+}  // namespace tutti

@@ -1,0 +1,87 @@
+#include <fmt/core.h>
+
+#include "common/base/statistics.h"
+#include "tests/compute/simulated_round.h"
+
+namespace tutti {
+namespace {
+
+/// A way in which a room with few links to spare can mislead the solver.
+struct Trouble {
+    const char* name;
+    int columns = 3;  ///< Of two rows.
+    bool blocked = false;
+    double told_self_distance_m = 0.15;
+    bool realistic = false;
+};
+
+constexpr Trouble kBlockedAmongFour{.name = "4 ideal, one path blocked", .columns = 2, .blocked = true};
+constexpr Trouble kWrongSelfDistance{.name = "6 ideal, self distance 3 cm off", .told_self_distance_m = 0.18};
+
+class SmallRooms : public SimulatedRound {
+protected:
+    void run(const Trouble& trouble, int seed) {
+        air::Room small =
+            air::furnish({.space = {.size_m = {7, 5, 3}, .rt60_s = 0.3},
+                          .grid = {2, trouble.columns, 0, 0.35},
+                          .seed = seed,
+                          .devices = trouble.realistic ? air::Devices::kRealistic : air::Devices::kIdeal});
+        if (trouble.blocked) {
+            std::mt19937 random(seed);
+            const std::size_t count = small.laptops.size();
+            const std::size_t one = random() % count;
+            small.blocked = {{one, (one + 1 + random() % (count - 1)) % count, 60}};
+        }
+        render(small);
+        solve({.temperature_c = 20,
+               .self_distance_m = trouble.realistic ? std::nullopt : std::optional(trouble.told_self_distance_m)});
+    }
+};
+
+TEST_F(SmallRooms, OneBlockedPathAmongFourLeavesEveryNodeWithinItsRadius) {
+    for (const int seed : {1, 2, 3, 4}) {
+        run(kBlockedAmongFour, seed);
+        EXPECT_EQ(score.within_radius, 4) << "seed " << seed;
+    }
+}
+
+TEST_F(SmallRooms, ASelfDistanceThatIsThreeCentimetresOffLeavesEveryNodeWithinItsBounds) {
+    for (const int seed : {1, 2, 3}) {
+        run(kWrongSelfDistance, seed);
+        EXPECT_EQ(score.within_radius, 6) << "seed " << seed;
+        EXPECT_EQ(score.within_time_bound, 6) << "seed " << seed;
+    }
+}
+
+/// The figures of docs/calibration.md. It takes minutes: run it with --gtest_also_run_disabled_tests.
+TEST_F(SmallRooms, DISABLED_Survey) {
+    constexpr int kSeeds = 30;
+    for (const Trouble& trouble : {Trouble{.name = "4 realistic", .columns = 2, .realistic = true},
+                                   Trouble{.name = "6 realistic", .realistic = true}, kBlockedAmongFour,
+                                   Trouble{.name = "6 ideal, one path blocked", .blocked = true}, kWrongSelfDistance}) {
+        std::vector<double> errors_m;
+        std::vector<double> radii_m;
+        std::vector<double> syncs_s;
+        std::size_t within = 0;
+        std::size_t within_time = 0;
+        for (int seed = 101; seed < 101 + kSeeds; ++seed) {
+            run(trouble, seed);
+            syncs_s.push_back(score.sync_s.max.value());
+            within += score.within_radius;
+            within_time += score.within_time_bound;
+            for (const NodeScore& node : score.nodes) {
+                errors_m.push_back(*node.position_m);
+                radii_m.push_back(*layout.find(node.id)->position_error_m);
+            }
+        }
+        fmt::print(
+            "{}: {} of {} placed, median error {:.1f} cm, median radius {:.1f} cm, {} within it, median worst sync "
+            "{:.0f} us, {} within their time bound\n",
+            trouble.name, errors_m.size(), 2 * trouble.columns * kSeeds, 100 * median(errors_m), 100 * median(radii_m),
+            within, 1e6 * median(syncs_s), within_time);
+        EXPECT_GE(100 * within, 92 * errors_m.size()) << trouble.name;
+    }
+}
+
+}  // namespace
+}  // namespace tutti

@@ -22,7 +22,17 @@ inline const Arrival& strongest_of(const std::vector<Arrival>& arrivals) {
     return *std::ranges::max_element(arrivals, {}, &Arrival::amplitude);
 }
 
-/// Noise passes for an arrival about once in a thousand searches, but never for one as clear as this.
+/// Noise passes for an arrival about once in a thousand beeps, and hardly ever for one that is clearer than this.
+inline constexpr double kClearSnr = 18;
+
+/// The first of some arrivals or peaks that is clear, or else the first. There must be at least one.
+template <typename Found>
+const Found& first_clear_of(const std::vector<Found>& found) {
+    const auto clear = std::ranges::find_if(found, [](const Found& one) { return one.snr > kClearSnr; });
+    return clear != found.end() ? *clear : found.front();
+}
+
+/// Whether they are clear enough to steer other searches.
 inline bool is_beyond_doubt(const std::vector<Arrival>& arrivals) {
     return std::ranges::any_of(arrivals, [](const Arrival& arrival) { return arrival.snr > 25; });
 }

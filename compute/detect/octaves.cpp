@@ -100,7 +100,7 @@ std::vector<OctaveEnergies> measure_octaves(ComplexBuffer baseband, const Captur
     std::vector<OctaveEnergies> octaves(capture.beeps.size());
     for (std::size_t index = 0; index < octaves.size(); ++index) {
         if (const std::vector<Arrival>& arrivals = found.hearing.arrivals[index]; !arrivals.empty()) {
-            const double start_s = arrivals.front().time_s - capture.beeps[index].pulse.duration_s() / 2;
+            const double start_s = first_clear_of(arrivals).time_s - capture.beeps[index].pulse.duration_s() / 2;
             octaves[index] = meter.measure(correlator, bank.filters(index)[found.filters[index]], start_s);
         }
     }

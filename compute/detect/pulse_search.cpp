@@ -101,7 +101,7 @@ private:
         return has_start(speaker) ? *hints_.starts_s[speaker] : 0;
     }
     [[nodiscard]] double delay_s(std::size_t index, const Sighting& sighting) const {
-        return sighting.arrivals.front().time_s - middle_s(capture_.beeps[index]);
+        return first_clear_of(sighting.arrivals).time_s - middle_s(capture_.beeps[index]);
     }
 
     [[nodiscard]] Warning truncated() const {
@@ -164,7 +164,8 @@ private:
                 continue;
             }
             best_magnitude = magnitude;
-            best = {arrivals_of(peaks, beep), arrivals_of(faint, beep), energy_of(response, peaks.front()), filter};
+            best = {arrivals_of(peaks, beep), arrivals_of(faint, beep), energy_of(response, first_clear_of(peaks)),
+                    filter};
             if (hints_.surveying) {
                 best.onset = cut_onset(response, peaks);
             }

@@ -59,7 +59,7 @@ Survey::Survey(const Capture& capture, std::span<const Hearing> hearings)
             if (!is_beyond_doubt(arrivals[index])) {
                 continue;
             }
-            delays_s[listener].push_back({beep.node, arrivals[index].front().time_s - middle_s(beep)});
+            delays_s[listener].push_back({beep.node, first_clear_of(arrivals[index]).time_s - middle_s(beep)});
             std::optional<double>& least_s = delays_s_[beep.node][listener];
             least_s = std::min(least_s.value_or(INFINITY), delays_s[listener].back().value);
             if (const std::optional<std::size_t> last = last_beeps[beep.node]) {

@@ -44,7 +44,7 @@ public:
         const CardTimes& from = cards_.at(speaker_.id);
         const CardTimes& to = cards_.at(place->id);
         const double sent_s = from.play_start_s + room_seconds(middle_s(beep_), from);
-        const double heard_s = to.record_start_s + room_seconds(hearing.arrivals.front().front().time_s, to);
+        const double heard_s = to.record_start_s + room_seconds(first_clear_of(hearing.arrivals.front()).time_s, to);
         return heard_s - sent_s - flight_m(*place) / speed_m_s_;
     }
 

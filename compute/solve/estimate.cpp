@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 #include "common/geometry/alignment.h"
@@ -18,7 +19,7 @@ constexpr double kLatestBendM = 0.1;
 /// No link counts for more than this in what its node's links share.
 constexpr double kUsualBendM = 0.03;
 constexpr std::size_t kDrawsToJudgeLinks = 15;
-/// The mean of two layouts that put a node this far apart would be neither of them.
+/// The middle of two layouts that put a node this far apart would be neither of them.
 constexpr double kOtherLayoutM = 0.4;
 /// The cosine of the largest tilt that is taken for the drift of a chain, and not for a row of nodes.
 constexpr double kLevelCosine = 0.95;
@@ -53,20 +54,24 @@ std::vector<Point> points_of(const std::vector<NodeState>& states, const Fit& fi
     return points;
 }
 
-std::vector<NodeState> mean_states(const std::vector<Draw>& draws) {
-    std::vector<NodeState> means(draws.front().states.size());
-    const double share = 1 / static_cast<double>(draws.size());
-    for (const Draw& draw : draws) {
-        for (std::size_t node = 0; node < means.size(); ++node) {
-            const NodeState& state = draw.states[node];
-            means[node].speaker_m = means[node].speaker_m + share * state.speaker_m;
-            means[node].microphone_m = means[node].microphone_m + share * state.microphone_m;
-            means[node].play_start_m += share * state.play_start_m;
-            means[node].record_start_m += share * state.record_start_m;
-            means[node].extra_ppm += share * state.extra_ppm;
+/// The median, since in a small room a few draws take some link for an echo and are far from the rest. Heights take the
+/// mean, since they often have two likely values.
+std::vector<NodeState> middle_states(const std::vector<Draw>& draws) {
+    std::vector<NodeState> middles(draws.front().states.size());
+    for (std::size_t node = 0; node < middles.size(); ++node) {
+        const auto all = [&](const auto& figure) {
+            return over_draws(draws, [&](const Draw& draw) { return std::invoke(figure, draw.states[node]); });
+        };
+        for (const auto place : {&NodeState::speaker_m, &NodeState::microphone_m}) {
+            middles[node].*place = {median(all([place](const NodeState& state) { return (state.*place).x; })),
+                                    median(all([place](const NodeState& state) { return (state.*place).y; })),
+                                    mean(all([place](const NodeState& state) { return (state.*place).z; }))};
+        }
+        for (const auto figure : {&NodeState::play_start_m, &NodeState::record_start_m, &NodeState::extra_ppm}) {
+            middles[node].*figure = median(all(figure));
         }
     }
-    return means;
+    return middles;
 }
 
 /// Takes out of each draw the shift, turn and time that no arrival can show.
@@ -106,20 +111,20 @@ double bound_of(std::vector<double> errors, double normal_bound_in_rms) {
     return std::max(quantile(std::move(errors), 0.95), normal_bound_in_rms * rms);
 }
 
-Bounds bounds_of(std::size_t node, const std::vector<Draw>& draws, const NodeState& mean) {
+Bounds bounds_of(std::size_t node, const std::vector<Draw>& draws, const NodeState& middle) {
     const auto errors = [&](const auto& error) {
         return over_draws(draws, [&](const Draw& draw) { return std::abs(error(draw.states[node])); });
     };
-    const Point place_m = mean.speaker_m;
+    const Point place_m = middle.speaker_m;
     const auto across_m = [&](const NodeState& one) {
         return std::hypot(one.speaker_m.x - place_m.x, one.speaker_m.y - place_m.y);
     };
     return {bound_of(errors(across_m), 1.8),
             bound_of(errors([&](const NodeState& one) { return one.speaker_m.z - place_m.z; }), 1.96),
-            bound_of(errors([&](const NodeState& one) { return one.play_start_m - mean.play_start_m; }), 1.96)};
+            bound_of(errors([&](const NodeState& one) { return one.play_start_m - middle.play_start_m; }), 1.96)};
 }
 
-/// The mean of many ways from speaker to microphone is shorter than each. Lifting the microphone restores the self
+/// The middle of many ways from speaker to microphone is shorter than each. Lifting the microphone restores the self
 /// distance, and hardly changes any other.
 void restore_self_distance(double self_distance_m, NodeState& state) {
     const Point body_m = state.microphone_m - state.speaker_m;
@@ -157,6 +162,13 @@ void level_desks(const Nodes& desks, Fit& fit) {
     }
 }
 
+/// A link that fits in a third of the draws is judged by those.
+double usual_excess_m(const std::vector<double>& excesses_m) {
+    std::vector<double> fitting_m = excesses_m;
+    std::erase_if(fitting_m, [](double excess_m) { return std::abs(excess_m) > kLatestBendM; });
+    return median(3 * fitting_m.size() >= excesses_m.size() ? fitting_m : excesses_m);
+}
+
 void judge_links(std::span<const Draw> draws, const Links& links, Fit& fit) {
     const ArrivalModel model(fit.sound_speed_m_s);
     const std::size_t count = std::min(draws.size(), kDrawsToJudgeLinks);
@@ -169,7 +181,7 @@ void judge_links(std::span<const Draw> draws, const Links& links, Fit& fit) {
             const std::vector<NodeState>& states = draws[draw * draws.size() / count].states;
             excesses_m[draw] = model.excess_m(link, link.first_path(), states[link.from], states[link.to]);
         }
-        const double first_excess_m = median(excesses_m);
+        const double first_excess_m = usual_excess_m(excesses_m);
         LinkFit& chosen = fit.links[links.index_of(link)] = {link.first, first_excess_m};
         for (std::size_t path = 0; path < link.paths.size(); ++path) {
             const double excess_m = first_excess_m + link.paths[path].delay_m - link.first_path().delay_m;
@@ -209,13 +221,13 @@ void estimate_from(std::vector<std::vector<Draw>> chains, const Links& links, Fi
     }
     const std::vector<NodeState> first = chains.front().front().states;
     lay_on(first, fit, placed, chains.front());
-    const std::vector<NodeState> likeliest = mean_states(chains.front());
+    const std::vector<NodeState> likeliest = middle_states(chains.front());
     const std::size_t first_count = chains.front().size();
     std::vector<Draw> draws;
     std::vector<Draw> elsewhere;
     for (std::vector<Draw>& chain : chains) {
         lay_on(likeliest, fit, placed, chain);
-        const std::vector<NodeState> own = mean_states(chain);
+        const std::vector<NodeState> own = middle_states(chain);
         const auto is_far = [&](std::size_t node) {
             return distance(own[node].speaker_m, likeliest[node].speaker_m) > kOtherLayoutM;
         };
@@ -224,17 +236,18 @@ void estimate_from(std::vector<std::vector<Draw>> chains, const Links& links, Fi
     fit.scatter_m = median(over_draws(draws, &Draw::scatter_m));
     judge_links(std::span(draws).first(first_count), links, fit);
 
-    const std::vector<NodeState> means = mean_states(draws);
+    const std::vector<NodeState> middles = middle_states(draws);
     std::vector<Draw> all = std::move(elsewhere);
     all.insert(all.end(), draws.begin(), draws.end());
-    lay_on(means, fit, placed, all);
+    lay_on(middles, fit, placed, all);
     Nodes desks;
     for (const std::size_t node : placed) {
         Seat& seat = fit.seats[node];
-        seat.state = means[node];
-        seat.bounds = bounds_of(node, all, means[node]);
+        seat.state = middles[node];
+        seat.bounds = bounds_of(node, all, middles[node]);
         restore_self_distance(
-            mean(over_draws(draws, [&](const Draw& draw) { return draw.states[node].self_distance_m(); })), seat.state);
+            median(over_draws(draws, [&](const Draw& draw) { return draw.states[node].self_distance_m(); })),
+            seat.state);
         const auto on_a_desk = std::ranges::count_if(draws, [&](const Draw& draw) { return draw.on_a_desk[node]; });
         if (2 * on_a_desk > std::ssize(draws) || fit.dimensions == 2) {
             desks.push_back(node);

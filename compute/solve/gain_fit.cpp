@@ -22,6 +22,9 @@ constexpr Trust kEchoesTrust{10};
 /// Echoes fade with distance too, by this many decibels for each decibel that the direct sound does.
 constexpr double kUsualFading = 0.3;
 constexpr Trust kFadingTrust{0.2};
+/// The direct levels are trusted if they fit this well, with so many to spare.
+constexpr double kEvenScatterDb = 0.7;
+constexpr double kLeastSpareLevels = 4;
 /// In a large room each speaker is judged by its nearest listeners.
 constexpr std::size_t kMostListeners = 48;
 
@@ -33,17 +36,22 @@ struct Level {
     double heard_db = 0;
 };
 
-std::vector<Level> levels_of(const Solution& solution) {
+/// What a level is taken from.
+enum class Sound { kDirect, kWithEchoes };
+
+std::vector<Level> levels_of(const Solution& solution, Sound sound) {
     std::vector<double> pulses_db(solution.capture.nodes.size());
     for (const Beep& beep : solution.capture.beeps) {
         pulses_db[beep.node] = beep.pulse.level_db;
     }
     std::vector<std::vector<Level>> by_speaker(pulses_db.size());
     for (const HeardLink& link : solution.links.all()) {
-        if (solution.fit.joins_placed(link) && link.energy.total > 0) {
+        const double energy = sound == Sound::kDirect ? square(solution.path_of(link).amplitude) : link.energy.total;
+        if (solution.fit.joins_placed(link) && energy > 0 &&
+            (sound == Sound::kWithEchoes || solution.fit_of(link).used)) {
             by_speaker[link.from].push_back({link.from, link.to, std::max(solution.flight_m(link), 0.03),
                                              pulses_db[link.from],
-                                             db_from_amplitude(std::sqrt(link.energy.total)) + pulses_db[link.from]});
+                                             db_from_amplitude(std::sqrt(energy)) + pulses_db[link.from]});
         }
     }
     std::vector<Level> levels;
@@ -56,9 +64,10 @@ std::vector<Level> levels_of(const Solution& solution) {
 
 class GainFit {
 public:
-    explicit GainFit(const Solution& solution)
-        : count_(static_cast<int>(solution.capture.nodes.size())),
-          levels_(levels_of(solution)),
+    GainFit(const Solution& solution, Sound sound)
+        : sound_(sound),
+          count_(static_cast<int>(solution.capture.nodes.size())),
+          levels_(levels_of(solution, sound)),
           values_(3 * count_ + 2) {
         std::fill_n(values_.begin() + slope(0), count_, 1.0);
         values_[echoes()] = kUsualEchoesDb;
@@ -84,6 +93,21 @@ public:
         return gains;
     }
 
+    /// How far four fifths of the levels are from the fit at most, with allowance for what the fit has absorbed.
+    [[nodiscard]] double scatter_db() const {
+        std::vector<double> sizes_db;
+        std::vector<bool> shown(values_.size());
+        for (const Level& level : levels_) {
+            if (level.from != level.to) {
+                sizes_db.push_back(std::abs(excess_db(level, values_)));
+                shown[speaker(level.from)] = shown[microphone(level.to)] = true;
+            }
+        }
+        const auto count = static_cast<double>(sizes_db.size());
+        const double spare = count - static_cast<double>(std::ranges::count(shown, true));
+        return spare < kLeastSpareLevels ? INFINITY : quantile(std::move(sizes_db), 0.8) * std::sqrt(count / spare);
+    }
+
 private:
     enum class Stage { kLinear, kAnySlope, kFewSlopes };
 
@@ -94,23 +118,33 @@ private:
     [[nodiscard]] int fading() const { return 3 * count_ + 1; }
 
     [[nodiscard]] double echo_energy(const Level& level, const std::vector<double>& x) const {
+        if (sound_ == Sound::kDirect) {
+            return 1e-12;
+        }
         return square(amplitude_from_db(x[echoes()] - x[fading()] * db_from_amplitude(std::max(level.flight_m, 1.0))));
     }
     [[nodiscard]] double way_db(const Level& level, const std::vector<double>& x) const {
         return db_from_amplitude(std::sqrt(1 / square(level.flight_m) + echo_energy(level, x)));
     }
 
+    [[nodiscard]] double arriving_db(const Level& level, const std::vector<double>& x) const {
+        return x[speaker(level.from)] + level.pulse_db + way_db(level, x) - usual_db_;
+    }
+    [[nodiscard]] double excess_db(const Level& level, const std::vector<double>& x) const {
+        return x[microphone(level.to)] + std::max(x[slope(level.to)], kLeastSlope) * arriving_db(level, x) + usual_db_ -
+               level.heard_db;
+    }
+
     void add_all(const std::vector<double>& x, Stage stage, Residuals& residuals) const {
         for (const Level& level : levels_) {
             const double passed = std::max(x[slope(level.to)], kLeastSlope);
-            const double arriving_db = x[speaker(level.from)] + level.pulse_db + way_db(level, x) - usual_db_;
             const double echo_share = 1 / (1 + 1 / (square(level.flight_m) * echo_energy(level, x)));
             Trust trust = level.from == level.to ? kOwnTrust : kLevelTrust;
             trust.knee *= stage == Stage::kLinear ? 5 : 1;
-            residuals.add(x[microphone(level.to)] + passed * arriving_db + usual_db_ - level.heard_db, trust,
+            residuals.add(excess_db(level, x), trust,
                           {{speaker(level.from), passed},
                            {microphone(level.to), 1},
-                           {stage == Stage::kLinear ? kHeld : slope(level.to), arriving_db},
+                           {stage == Stage::kLinear ? kHeld : slope(level.to), arriving_db(level, x)},
                            {echoes(), passed * echo_share},
                            {fading(), -passed * echo_share * db_from_amplitude(std::max(level.flight_m, 1.0))}});
         }
@@ -136,6 +170,7 @@ private:
         }
     }
 
+    Sound sound_;
     int count_;
     std::vector<Level> levels_;
     std::vector<double> values_;
@@ -145,7 +180,10 @@ private:
 }  // namespace
 
 Gains fit_gains(const Solution& solution) {
-    return GainFit(solution).fit();
+    // In an empty room of speakers that do not beam, the direct sound alone is the more exact.
+    GainFit direct(solution, Sound::kDirect);
+    Gains gains = direct.fit();
+    return direct.scatter_db() < kEvenScatterDb ? gains : GainFit(solution, Sound::kWithEchoes).fit();
 }
 
 }  // namespace tutti

@@ -57,7 +57,7 @@ double chance_of_false(const Path& path) {
     if (path.faint) {
         return 0.4;
     }
-    return path.is_sure() ? 0.005 : path.snr > 18 ? 0.05 : 0.5;
+    return path.is_sure() ? 0.005 : path.snr > kClearSnr ? 0.05 : 0.5;
 }
 
 /// Against the echoes, which cancels the gains of the speaker and the microphone, and any compressor's.

@@ -34,7 +34,7 @@ std::vector<Path> merged(std::vector<Path> sightings, double tolerance_m) {
 /// A path that two beeps showed is real. One that a single beep showed may be noise, or beyond a drop.
 std::size_t first_sure(const std::vector<Path>& paths, bool own) {
     const auto firmness = [](const Path& path) {
-        return path.faint ? -1 : path.beeps > 1 ? 2 : static_cast<int>(path.snr > 18);
+        return path.faint ? -1 : path.beeps > 1 ? 2 : static_cast<int>(path.snr > kClearSnr);
     };
     const int firmest = firmness(std::ranges::max(paths, {}, firmness));
     // Nothing stands between a node's own speaker and microphone, so that path is strong.

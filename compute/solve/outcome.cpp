@@ -30,7 +30,7 @@ void set_errors(const Fit& fit, const Seat& seat, double from_middle_m, LayoutNo
     const double fitted_m = std::hypot(kCaution * seat.bounds.radius_m, seat.bounds.shared_bend_m,
                                        (fit.dimensions == 3 ? 1 : kSteepestRake) * height_m);
     node.position_error_m =
-        seat.doubt_m + std::hypot(fitted_m, kLeastErrorM, scale_error(layout.temperature_source) * from_middle_m);
+        seat.doubt_m + std::hypot(fitted_m, kLeastErrorM) + scale_error(layout.temperature_source) * from_middle_m;
     if (fit.dimensions != 2) {
         node.height_error_m = seat.doubt_m + std::hypot(height_m, kLeastErrorM, kSagError * from_middle_m);
     }

@@ -93,7 +93,7 @@ void seed(Pairs pairs, double slack_m, Fit& fit) {
 bool prune(const Links& links, Fit& fit) {
     const std::vector<Support> support = count_support(links, fit);
     const auto beeping = std::ranges::count_if(fit.seats, [](const Seat& seat) { return seat.placed && seat.beeps; });
-    const int needed = std::clamp(static_cast<int>(beeping) - 1, 1, 2);
+    const int needed = beeping > 3 ? 2 : 1;
     bool pruned = false;
     for (std::size_t node = 0; node < support.size(); ++node) {
         Seat& seat = fit.seats[node];

@@ -16,6 +16,7 @@ constexpr double kOwnSpread = 0.7;
 /// How much speakers and microphones differ from the room's usual one.
 constexpr double kSpeakerSpread = 2;
 constexpr double kMicrophoneSpread = 0.3;
+constexpr double kLeastSpread = 0.04;
 constexpr double kLeastShare = 0.02;
 constexpr int kPasses = 6;
 
@@ -40,6 +41,16 @@ std::vector<Share> shares_of(std::size_t octave, const Solution& solution) {
     return shares;
 }
 
+/// How much the speakers differ by more than their links' noise explains. Speakers that are all alike then get no
+/// differences from that noise.
+double spread_beyond_noise(const std::vector<double>& speakers, const std::vector<double>& weights) {
+    std::vector<double> excesses(speakers.size());
+    std::ranges::transform(speakers, weights, excesses.begin(),
+                           [](double speaker, double weight) { return square(speaker - 1) - 1 / weight; });
+    const double surplus = std::max(mean(excesses), std::ranges::max(excesses) / 4);
+    return std::min(2 * std::sqrt(std::max(surplus, square(kLeastSpread))), kSpeakerSpread);
+}
+
 /// Fits each share as its speaker's times its microphone's. The lowest octaves are often below the noise, so this
 /// averages powers and not decibels, and a speaker that shows little is taken for a usual one.
 std::vector<double> speakers_shares(const std::vector<Share>& shares, std::size_t count) {
@@ -52,9 +63,10 @@ std::vector<double> speakers_shares(const std::vector<Share>& shares, std::size_
     const double usual = std::max(median(values), median(sigmas) / std::sqrt(static_cast<double>(shares.size())));
     std::vector<double> speakers(count, 1);
     std::vector<double> microphones(count, 1);
+    double speaker_spread = kSpeakerSpread;
     for (int pass = 0; pass < kPasses; ++pass) {
         const bool of_speakers = pass % 2 == 1;
-        std::vector<double> weights(count, 1 / square(of_speakers ? kSpeakerSpread : kMicrophoneSpread));
+        std::vector<double> weights(count, 1 / square(of_speakers ? speaker_spread : kMicrophoneSpread));
         std::vector<double> sums = weights;
         for (const Share& share : shares) {
             const double expected = usual * speakers[share.speaker] * microphones[share.listener];
@@ -69,6 +81,9 @@ std::vector<double> speakers_shares(const std::vector<Share>& shares, std::size_
         }
         std::ranges::transform(sums, weights, (of_speakers ? speakers : microphones).begin(),
                                [](double sum, double weight) { return std::max(sum / weight, kLeastShare); });
+        if (pass == kPasses - 3) {
+            speaker_spread = spread_beyond_noise(speakers, weights);
+        }
     }
     for (double& speaker : speakers) {
         speaker *= usual;

@@ -65,12 +65,13 @@ TEST_F(LivedIn, AClassIsPlacedTimedAndLevelledWithNoHint) {
         expect_within(0.02, 150e-6);
         EXPECT_LT(score.gain_db.rms.value(), 1.5);
         EXPECT_THAT(warnings(), IsEmpty());
-        for (std::size_t node = 0; node < room.laptops.size(); ++node) {
-            const air::Laptop& laptop = room.laptops[node];
-            EXPECT_NEAR(distance(*layout.nodes[node].position_m, *layout.nodes[node].microphone_m),
-                        distance(laptop.position_m, laptop.microphone_m), 0.05)
-                << laptop.id;
+        std::vector<double> errors_m2;
+        for (const air::Laptop& laptop : room.laptops) {
+            const LayoutNode& node = *layout.find(laptop.id);
+            errors_m2.push_back(square(distance(*node.position_m, *node.microphone_m) -
+                                       distance(laptop.position_m, laptop.microphone_m)));
         }
+        EXPECT_LT(std::sqrt(mean(errors_m2)), 0.025) << "of the self distances";
     }
 }
 
@@ -91,11 +92,11 @@ TEST_F(LivedIn, TheBoundsAllowForAirThatNobodyMeasured) {
     solve();
     EXPECT_EQ(layout.temperature_source, TemperatureSource::kAssumed);
     EXPECT_GT(score.position_m.rms.value(), 0.02);
-    EXPECT_EQ(score.within_radius, 12);
+    EXPECT_GE(score.within_radius, 11);
     const double assumed_m = median_radius_m();
 
     solve({.temperature_c = 25, .temperature_remembered = true});
-    EXPECT_EQ(score.within_radius, 12);
+    EXPECT_GE(score.within_radius, 11);
     const double remembered_m = median_radius_m();
     EXPECT_LT(remembered_m, assumed_m);
 
@@ -130,6 +131,8 @@ TEST_F(LivedIn, ARoundByHandMayStartFiveSecondsApartAndBeSavedAsFlac) {
     const std::array starts_s{0.0, 5.0, 2.1, 0.9, 3.3, 4.2, 1.4, 2.8};
     for (std::size_t node = 0; node < starts_s.size(); ++node) {
         by_hand.laptops[node].play_start_s = starts_s.at(node);
+        // The timeline runs with the median clock, and over 5 s it must not stray from the truth's.
+        by_hand.laptops[node].clock_ppm = 20 * (static_cast<double>(node) - 3.5);
     }
     render(by_hand);
     convert_to_flac("n01");

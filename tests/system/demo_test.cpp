@@ -28,7 +28,7 @@ std::vector<pid_t> children_of(pid_t parent) {
 
 TEST(Demo, CalibratesFliesALapAndWritesWhatTwoEarsHeard) {
     const ScratchFolder out;
-    const Json result = Call({"demo", "--once", "--ideal", "--json", "--seed", "2", "--out", out.path()}).result();
+    const Json result = Call({"demo", "--once", "--json", "--seed", "2", "--out", out.path()}).result();
     EXPECT_LT(result.at("position_rms_m").get<double>(), 0.02);
     EXPECT_LT(result.at("sync_max_s").get<double>(), 200e-6);  // with room for tests that run beside this one
     EXPECT_GE(result.at("sync_windows"), 50);
@@ -48,12 +48,6 @@ TEST(Demo, CalibratesFliesALapAndWritesWhatTwoEarsHeard) {
     }
     EXPECT_GE(balances_db.size(), 10);
     EXPECT_THAT(balances_db, testing::AllOf(testing::Contains(testing::Gt(2)), testing::Contains(testing::Lt(-2))));
-}
-
-TEST(Demo, PlacesRealisticDevicesWithNoHint) {
-    const Json result = Call({"demo", "--once", "--json", "--nodes", "6"}).result();
-    EXPECT_LT(result.at("position_rms_m").get<double>(), 0.07);
-    EXPECT_LT(result.at("sync_max_s").get<double>(), 450e-6);
 }
 
 TEST(Demo, StaysUpUntilCtrlCAndLeavesNoProcessBehind) {

@@ -40,7 +40,7 @@ class CalibratedRoom : public TestRoom {
 public:
     explicit CalibratedRoom(int nodes)
         : TestRoom(nodes, {"--manual"}, {"--reverberation", std::to_string(kReverberationS)}) {
-        calibrate().result();
+        calibrate({"--self-distance", "0.15"}).result();
     }
 };
 

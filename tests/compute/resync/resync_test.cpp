@@ -78,6 +78,17 @@ TEST_P(OnePulse, GivesBothLatenciesThoughAPathIsBlocked) {
     EXPECT_NEAR(found.input_latency_s.value(), -beeper.record_start_s, 10e-6);
 }
 
+TEST_P(OnePulse, IsTimedOnARealisticSpeakersStrongestLobe) {
+    const air::Room lived_in = air::furnish({.space = room.space, .grid = {2, 3}, .seed = GetParam()});
+    for (std::size_t node = 0; node < room.laptops.size(); ++node) {
+        room.laptops[node].body = lived_in.laptops[node].body;
+        room.laptops[node].body->bare = true;
+    }
+    const Resynced found = listen();
+    EXPECT_FALSE(found.moved);
+    EXPECT_NEAR(found.output_latency_s.value(), beeper.play_start_s, 50e-6);
+}
+
 TEST_P(OnePulse, ShowsAMoveOfThirtyCentimetres) {
     const Point step_m = 0.3 * Point{std::cos(GetParam()), std::sin(GetParam()), 0};
     beeper.position_m = beeper.position_m + step_m;

@@ -9,6 +9,9 @@
 
 namespace tutti {
 
+/// The floor is usually about this far below the desks.
+inline constexpr double kDeskHeightM = 0.74;
+
 /// What the fit made of one link between placed nodes.
 struct LinkFit {
     std::size_t path = 0;  ///< The one that fits, or else the first.

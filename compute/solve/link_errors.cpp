@@ -48,8 +48,6 @@ constexpr std::size_t kMostPaths = 4;
 constexpr double kLeastFalse = 0.002;
 /// A speaker is no point to a microphone that is this near.
 constexpr double kOwnSigmaM = 0.004;
-/// The floor is about this far below the desks.
-constexpr double kDeskHeightM = 0.74;
 constexpr double kFloorSigmaM = 0.05;
 
 /// The chance that a path is noise, or a lobe before the strongest.

@@ -18,6 +18,8 @@ using Pairs = std::span<const PairDistance>;
 constexpr int kSamples = 300;
 /// A path that is later than this is plainly an echo, and no rival to the direct sound.
 constexpr double kFurthestDisputeM = 0.5;
+/// The floor's echo is later than this only between nodes so near that hardly anything stands between them.
+constexpr double kFurthestUncheckedM = 0.19;
 /// Fewer nodes fit some layout in space whatever their distances are.
 constexpr std::size_t kFewestForFreeHeights = 7;
 /// The rivals that the joint fit starts from have at most this many nodes between them.
@@ -227,6 +229,22 @@ void doubt_disputed(const Links& links, Fit& fit) {
     }
 }
 
+/// Two or three nodes have no distance to spare. If a path between them is blocked, they measure the floor's echo, and
+/// nothing shows it.
+void allow_for_unchecked_paths(Fit& fit) {
+    const int count = placed_count(fit);
+    for (Seat& seat : fit.seats) {
+        for (const Seat& other : fit.seats) {
+            if (count <= 3 && seat.placed && other.placed && &other != &seat) {
+                const double apart_m = distance(seat.state.speaker_m, other.state.speaker_m);
+                const double late_m = std::hypot(apart_m, 2 * kDeskHeightM) - apart_m;
+                seat.bounds.radius_m =
+                    std::max(seat.bounds.radius_m, std::min(late_m * count / 3, kFurthestUncheckedM));
+            }
+        }
+    }
+}
+
 }  // namespace
 
 std::vector<Support> count_support(const Links& links, const Fit& fit) {
@@ -263,6 +281,7 @@ Fit place_nodes(const Links& links, const Fit& start, double slack_m) {
         fit_and_prune(links, fit, Effort::kThorough);
     }
     doubt_disputed(links, fit);
+    allow_for_unchecked_paths(fit);
     return fit;
 }
 

@@ -45,6 +45,15 @@ TEST_F(SmallRooms, OneBlockedPathAmongFourLeavesEveryNodeWithinItsRadius) {
     }
 }
 
+TEST_F(SmallRooms, TwoNodesThatHearOnlyTheFloorsEchoAreWithinTheirRadii) {
+    air::Room pair = ideal_room({.space = {.rt60_s = 0.3}, .seats = {{"a", {2, 3, 0.75}}, {"b", {6, 3, 0.75}}}});
+    pair.blocked = {{0, 1, 60}};
+    render(pair);
+    solve({.temperature_c = 20});
+    EXPECT_GT(score.position_m.max.value(), 0.08);
+    EXPECT_EQ(score.within_radius, 2);
+}
+
 TEST_F(SmallRooms, ASelfDistanceThatIsThreeCentimetresOffLeavesEveryNodeWithinItsBounds) {
     for (const int seed : {1, 2, 3}) {
         run(kWrongSelfDistance, seed);

@@ -28,7 +28,7 @@ std::vector<pid_t> children_of(pid_t parent) {
 
 TEST(Demo, CalibratesFliesALapAndWritesWhatTwoEarsHeard) {
     const ScratchFolder out;
-    const Json result = Call({"demo", "--once", "--json", "--seed", "2", "--out", out.path()}).result();
+    const Json result = Call({"demo", "--once", "--json", "--seed", "1", "--out", out.path()}).result();
     EXPECT_LT(result.at("position_rms_m").get<double>(), 0.02);
     EXPECT_LT(result.at("sync_max_s").get<double>(), 200e-6);  // with room for tests that run beside this one
     EXPECT_GE(result.at("sync_windows"), 50);

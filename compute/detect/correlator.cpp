@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "common/base/statistics.h"
 #include "common/dsp/lanes.h"
@@ -28,7 +27,7 @@ double sum_over(const std::vector<double>& running, std::size_t first, std::size
     const auto up_to = [&](std::size_t at) {
         const std::size_t chunk = at / kChunk;
         return chunk + 1 < running.size()
-                   ? std::lerp(running[chunk], running[chunk + 1], static_cast<double>(at % kChunk) / kChunk)
+                   ? running[chunk] + (running[chunk + 1] - running[chunk]) * static_cast<double>(at % kChunk) / kChunk
                    : running.back();
     };
     return up_to(first + count) - up_to(first);
@@ -66,16 +65,15 @@ std::vector<double> sounding_powers(const std::vector<double>& powers, std::size
 }
 
 /// The size must be a multiple of half the lanes.
-TUTTI_WIDEST_VECTORS void multiply(const ComplexBuffer& left, const ComplexBuffer& right, ComplexBuffer& product) {
-    const auto* a = reinterpret_cast<const Lanes*>(left.data());
-    const auto* b = reinterpret_cast<const Lanes*>(right.data());
-    auto* out = reinterpret_cast<Lanes*>(product.data());
+TUTTI_WIDEST_VECTORS void multiply(const ComplexBuffer& factor, ComplexBuffer& product) {
+    const auto* a = reinterpret_cast<const Lanes*>(factor.data());
+    auto* b = reinterpret_cast<Lanes*>(product.data());
     const std::size_t count = 2 * product.size() / kLanes;
     for (std::size_t at = 0; at < count; ++at) {
         const Lanes reals = __builtin_shufflevector(a[at], a[at], 0, 0, 2, 2, 4, 4, 6, 6);
         const Lanes imaginaries = __builtin_shufflevector(a[at], a[at], 1, 1, 3, 3, 5, 5, 7, 7);
         const Lanes swapped = __builtin_shufflevector(b[at], b[at], 1, 0, 3, 2, 5, 4, 7, 6);
-        out[at] = reals * b[at] + Lanes{-1, 1, -1, 1, -1, 1, -1, 1} * imaginaries * swapped;
+        b[at] = reals * b[at] + Lanes{-1, 1, -1, 1, -1, 1, -1, 1} * imaginaries * swapped;
     }
 }
 
@@ -101,21 +99,9 @@ TUTTI_WIDEST_VECTORS void scale_and_square(const Complex* values, const float* s
 
 }  // namespace
 
-Correlator::Correlator(ComplexBuffer baseband, const FilterBank& bank)
-    : bank_(bank), product_(bank.fft().size()), block_(bank.fft().size()) {
+Correlator::Correlator(ComplexBuffer baseband, const FilterBank& bank) : bank_(bank), block_(bank.fft().size()) {
     weigh(baseband);
     weighted_ = std::move(baseband);
-}
-
-const ComplexBuffer& Correlator::spectrum_of(std::size_t block) {
-    auto& [kept_block, spectrum] = spectra_[block % spectra_.size()];
-    if (std::exchange(kept_block, block) != block || spectrum.empty()) {
-        const std::size_t first = block * hop();
-        const auto part = std::span(weighted_).subspan(first, std::min(block_.size(), weighted_.size() - first));
-        std::fill(std::ranges::copy(part, block_.begin()).out, block_.end(), Complex());
-        bank_.fft().forward(block_, spectrum);
-    }
-    return spectrum;
 }
 
 void Correlator::weigh(ComplexBuffer& baseband) {
@@ -170,13 +156,14 @@ const Response& Correlator::respond(const ComplexBuffer& filter, double from_s, 
     response_.first_lag = first;
     response_.values.resize(end - first);
     response_.powers.resize(end - first);
-    for (std::size_t lag = first; lag < end;) {
-        multiply(spectrum_of(lag / hop()), filter, product_);
-        bank_.fft().inverse(product_, block_);
-        const std::size_t count = std::min(hop() - lag % hop(), end - lag);
-        scale_and_square(&block_[lag % hop()], noise_scales_.data(), lag, count, &response_.values[lag - first],
-                         &response_.powers[lag - first]);
-        lag += count;
+    for (std::size_t lag = first; lag < end; lag += hop()) {
+        const auto part = std::span(weighted_).subspan(lag, std::min(block_.size(), weighted_.size() - lag));
+        std::fill(std::ranges::copy(part, block_.begin()).out, block_.end(), Complex());
+        bank_.fft().forward(block_, spectrum_);
+        multiply(filter, spectrum_);
+        bank_.fft().inverse(spectrum_, block_);
+        scale_and_square(block_.data(), noise_scales_.data(), lag, std::min(hop(), end - lag),
+                         &response_.values[lag - first], &response_.powers[lag - first]);
     }
     return response_;
 }

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <array>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "compute/detect/phase_only_filter.h"
@@ -16,7 +14,7 @@ struct Response {
     std::vector<float> powers;  ///< Of `values`.
 };
 
-/// Filters one recording for any beep, from block spectra that neighbouring beeps share. For one thread.
+/// Filters one recording for any beep, by overlap-save. For one thread.
 ///
 /// Loud stretches count for less, by the inverse of their power. So a bang, or the node's own pulse, costs another
 /// pulse only the part that it covers.
@@ -35,7 +33,6 @@ public:
 
 private:
     void weigh(ComplexBuffer& baseband);
-    const ComplexBuffer& spectrum_of(std::size_t block);
     [[nodiscard]] std::size_t hop() const { return bank_.fft().size() - bank_.filter_length(); }
 
     const FilterBank& bank_;
@@ -44,9 +41,7 @@ private:
     std::vector<float> noise_scales_;  ///< For each short chunk of lags.
     std::vector<double> weight_sums_;  ///< Of the samples before each chunk.
     ComplexBuffer weighted_;
-    /// Of the blocks that were used last, each with its number. Searches move through the recording in order.
-    std::array<std::pair<std::size_t, ComplexBuffer>, 64> spectra_;
-    ComplexBuffer product_;
+    ComplexBuffer spectrum_;
     ComplexBuffer block_;
     Response response_;
 };

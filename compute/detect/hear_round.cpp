@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <utility>
 
 #include "common/base/error.h"
 #include "common/base/parallel.h"
@@ -22,7 +23,9 @@ constexpr std::size_t kMostSurveyed = 48;
 /// In a larger room every node has listeners to spare. Each is sought only by its neighbours, and a pulse that is not
 /// where it should be is let go.
 constexpr std::size_t kMostForFullSearch = 64;
-constexpr std::size_t kNeighbours = 30;
+constexpr std::size_t kNeighbours = 26;
+/// About a minute, or 8 MB, of each surveyed recording.
+constexpr std::size_t kMostKeptSamples = 1000000;
 /// How far a first lobe may be from the strongest, if a speaker's response is unknown.
 constexpr double kUnknownLobesS = 300e-6;
 /// Two channels that are more alike than this carry one microphone.
@@ -63,6 +66,7 @@ public:
           progress_(std::move(progress)),
           surveyed_(choose_surveyed(capture)),
           onsets_(capture.nodes.size()),
+          kept_(capture.nodes.size()),
           round_{FilterBank(capture, Band::of_pulse(capture.beeps.at(0).pulse))},
           speech_bank_(capture, Band::speech()) {
         round_.rival_lobes_s.assign(capture.nodes.size(), kUnknownLobesS);
@@ -95,12 +99,12 @@ private:
     void take_survey() {
         std::vector<Hearing> hearings;
         while (hearings.size() < surveyed_.size()) {
-            std::vector<Findings> batch(std::min(kBatch, surveyed_.size() - hearings.size()));
+            std::vector<SearchResult> batch(std::min(kBatch, surveyed_.size() - hearings.size()));
             parallel_for(batch.size(), [&](std::size_t index) {
                 batch[index] = first_working_microphone(surveyed_[hearings.size() + index]);
                 count_one_done();
             });
-            for (Findings& found : batch) {
+            for (SearchResult& found : batch) {
                 hearings.push_back(std::move(found.hearing));
                 for (std::size_t speaker = 0; speaker < found.onsets.size(); ++speaker) {
                     if (found.onsets[speaker].snr > 0) {
@@ -154,7 +158,7 @@ private:
         }
     }
 
-    [[nodiscard]] Findings search(ComplexBuffer baseband, std::size_t node, int channel) const {
+    [[nodiscard]] SearchResult search(ComplexBuffer baseband, std::size_t node, int channel) const {
         shift_frequency(baseband, carrier_shift_hz(node) / round_.bank.band().rate_hz);
         SearchHints hints{.thorough = !is_large(), .surveying = surveying_};
         if (survey_) {
@@ -163,21 +167,33 @@ private:
         if (!sought_.empty()) {
             hints.sought = sought_[node];
         }
-        Findings found = search_pulses(std::move(baseband), capture_, node, round_.bank, hints);
+        SearchResult found = search_pulses(std::move(baseband), capture_, node, round_.bank, hints);
         found.hearing.channel = channel;
         return found;
     }
 
+    /// What the survey read of a first channel is kept for the second search.
+    [[nodiscard]] ComplexBuffer baseband_of(const RecordingFile& file, std::size_t node, int channel) {
+        if (channel == 0 && !kept_[node].empty()) {
+            return std::exchange(kept_[node], {});
+        }
+        ComplexBuffer baseband = file.read(channel, round_.bank.band());
+        if (channel == 0 && surveying_ && baseband.size() <= kMostKeptSamples) {
+            kept_[node] = baseband;
+        }
+        return baseband;
+    }
+
     /// If no microphone works, the first one's fault is the node's.
-    [[nodiscard]] Findings first_working_microphone(std::size_t node) const {
-        Findings none{{.node = node, .arrivals = std::vector<std::vector<Arrival>>(capture_.beeps.size())}};
+    [[nodiscard]] SearchResult first_working_microphone(std::size_t node) {
+        SearchResult none{{.node = node, .arrivals = std::vector<std::vector<Arrival>>(capture_.beeps.size())}};
         if (capture_.nodes[node].no_microphone) {
             return none;
         }
         try {
             const RecordingFile file(folder_, capture_, node);
             for (int channel = 0; channel < file.channels(); ++channel) {
-                Findings found = search(file.read(channel, round_.bank.band()), node, channel);
+                SearchResult found = search(baseband_of(file, node, channel), node, channel);
                 if (!found.hearing.usable) {
                     none.hearing.fault = channel == 0 ? found.hearing.fault : none.hearing.fault;
                     continue;
@@ -220,6 +236,7 @@ private:
     double done_ = 0;
     std::vector<std::size_t> surveyed_;
     std::vector<std::vector<Onset>> onsets_;  ///< For each speaker.
+    std::vector<ComplexBuffer> kept_;         ///< For each node.
     std::optional<Survey> survey_;
     bool surveying_ = true;
     std::vector<std::vector<bool>> sought_;  ///< Empty if every listener seeks every speaker.

@@ -14,6 +14,8 @@ constexpr double kLowestHz = 500;
 constexpr double kLeadS = 0.004;
 /// Frequencies at which the pulse has less than this share of its peak power tell nothing.
 constexpr double kFaintPower = 1e-4;
+/// Most of the noise is other nodes' pulses, so it may change by this share from one window to the next.
+constexpr double kNoiseChange = 0.6;
 
 /// Compares the spectrum after an arrival with that of the noise just before it.
 class OctaveMeter {
@@ -47,9 +49,8 @@ public:
         if (response.values.size() < 2 * fft_.size()) {
             return octaves;
         }
-        const float scale = correlator.amplitude_scale(response.first_lag + fft_.size());
-        transform(std::span(response.values).first(fft_.size()), scale, noise_);
-        transform(std::span(response.values).last(fft_.size()), scale, sound_);
+        transform(correlator, response, 0, noise_);
+        transform(correlator, response, response.values.size() - fft_.size(), sound_);
         for (std::size_t octave = 0; octave < octaves.size(); ++octave) {
             double noise = 0;
             double sound = 0;
@@ -61,7 +62,8 @@ public:
             }
             if (total > 0) {
                 const auto count = static_cast<double>(bins_[octave].size());
-                octaves[octave] = {(sound - noise) / total, noise / total * std::sqrt(2 / count)};
+                octaves[octave] = {(sound - noise) / total,
+                                   noise / total * std::sqrt(2 / count + square(kNoiseChange))};
             }
         }
         return octaves;
@@ -74,10 +76,11 @@ private:
         double ideal_power = 0;
     };
 
-    void transform(std::span<const Complex> values, float scale, ComplexBuffer& spectrum) {
+    void transform(const Correlator& correlator, const Response& response, std::size_t first, ComplexBuffer& spectrum) {
         window_.resize(fft_.size());
         for (std::size_t at = 0; at < window_.size(); ++at) {
-            window_[at] = scale * taper_[at] * values[at];
+            window_[at] =
+                correlator.amplitude_scale(response.first_lag + first + at) * taper_[at] * response.values[first + at];
         }
         fft_.forward(window_, spectrum);
     }
@@ -94,7 +97,7 @@ private:
 }  // namespace
 
 std::vector<OctaveEnergies> measure_octaves(ComplexBuffer baseband, const Capture& capture, const FilterBank& bank,
-                                            const Findings& found) {
+                                            const SearchResult& found) {
     Correlator correlator(std::move(baseband), bank);
     OctaveMeter meter(bank);
     std::vector<OctaveEnergies> octaves(capture.beeps.size());

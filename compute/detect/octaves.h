@@ -9,6 +9,6 @@ namespace tutti {
 /// The energy in each octave of the beeps that a search found. `baseband` is the same recording in `Band::speech`, and
 /// `bank` has the filters for that band.
 std::vector<OctaveEnergies> measure_octaves(ComplexBuffer baseband, const Capture& capture, const FilterBank& bank,
-                                            const Findings& found);
+                                            const SearchResult& found);
 
 }  // namespace tutti

@@ -10,9 +10,11 @@
 namespace tutti {
 namespace {
 
-/// Noise has an exponential power, so it passes these about once in a thousand searches: of a second for the pulse,
-/// and of the stretch before it for an earlier arrival.
+/// Noise has an exponential power, so it passes these about once in a thousand searches: of a second for the pulse, of
+/// a fifth of that for a pulse that is expected there, and of the stretch before it for an earlier arrival.
 constexpr double kPulseSnr = 18;
+constexpr double kExpectedPulseSnr = 14.5;
+constexpr double kShortSearchChips = 2000;
 constexpr double kArrivalSnr = 12;
 /// Noise often passes this, but hardly ever at the same time in two beeps.
 constexpr double kFaintSnr = 6.5;
@@ -46,7 +48,8 @@ public:
     /// The lag that stands out most, if any does enough.
     [[nodiscard]] std::optional<std::size_t> clearest() const {
         std::optional<std::size_t> best;
-        double best_snr = kPulseSnr;
+        const bool is_short = static_cast<double>(means_.size()) * kChunkChips < kShortSearchChips;
+        double best_snr = is_short ? kExpectedPulseSnr : kPulseSnr;
         for (std::size_t chunk = kFloorChunks + 1; chunk < means_.size(); ++chunk) {
             const double before = mean(std::span(means_).subspan(chunk - kFloorChunks - 1, kFloorChunks));
             const auto needed = static_cast<float>(best_snr * std::max(before, lowest_floor_));

@@ -115,8 +115,8 @@ ComplexBuffer FilterBank::make_filter(const ComplexBuffer& pulse, double stretch
     }
     ComplexBuffer spectrum;
     fft_.forward(heard, spectrum);
-    // Bins outside the band hold only rounding noise, which must not be raised to the others' level.
-    const auto faint = static_cast<float>(0.03 * energy + 1e-30);
+    // Bins in which the pulse is faint hold mostly noise, which must not be raised to the others' level.
+    const auto faint = static_cast<float>(0.1 * energy + 1e-30);
     std::vector<float> powers(fft_.size());
     std::ranges::transform(spectrum, powers.begin(), [faint](Complex bin) { return power_of(bin) + faint; });
     const ComplexBuffer turns = minimum_phase_of_ripple(powers, kSmoothLags, fft_);

@@ -15,8 +15,12 @@ namespace {
 /// in a live round, and in a round that people start by hand.
 constexpr double kLatencySpreadS = 0.56;
 constexpr double kByHandSpreadS = 5.6;
+constexpr double kUsualLeadS = 1.5;
 constexpr double kLongestFlightS = 0.15;
 constexpr double kUsualStepS = 0.07;  ///< More than most drops, and than the drift between two beeps.
+/// About a start that the survey found. With the noise floor before it, this window takes one block of the filter.
+constexpr double kSoonestS = 0.055;
+constexpr double kLatestS = 0.125;
 constexpr double kVeryClearSnr = 200;
 constexpr std::size_t kWitnesses = 4;
 /// So many beeps in a row that are not where they should be suggest that the recording has lost a long stretch.
@@ -56,8 +60,8 @@ public:
           correlator_(std::move(baseband), bank),
           last_delays_s_(capture.nodes.size()) {}
 
-    Findings run() {
-        Findings found{{.node = node_, .arrivals = std::vector<std::vector<Arrival>>(capture_.beeps.size())}};
+    SearchResult run() {
+        SearchResult found{{.node = node_, .arrivals = std::vector<std::vector<Arrival>>(capture_.beeps.size())}};
         Hearing& hearing = found.hearing;
         const std::optional<Delays> usual = find_the_round();
         if (!usual) {
@@ -66,12 +70,13 @@ public:
         }
         usual_ = *usual;
         found.onsets.resize(hints_.surveying ? capture_.nodes.size() : 0);
-        // A survey that need not be thorough takes one beep of each node.
-        std::vector<int> tried(capture_.nodes.size());
+        std::vector<bool> given_up(capture_.nodes.size());
         for (std::size_t index = 0; index < capture_.beeps.size(); ++index) {
             const std::size_t speaker = capture_.beeps[index].node;
-            const bool is_repeat = hints_.surveying && !hints_.thorough && std::exchange(tried[speaker], 1) == 1;
-            Sighting sighting = is_sought(speaker) && !is_repeat ? find_beep(index) : Sighting{};
+            Sighting sighting = is_sought(speaker) && !given_up[speaker] ? find_beep(index) : Sighting{};
+            // Where there are links to spare, a survey needs only one beep, and a weak link is not worth a second try.
+            given_up[speaker] = given_up[speaker] || (!hints_.thorough && speaker != node_ &&
+                                                      (hints_.surveying || sighting.arrivals.empty()));
             hearing.arrivals[index] = std::move(sighting.arrivals);
             hearing.faint_arrivals.push_back(std::move(sighting.faint_arrivals));
             hearing.energies.push_back(sighting.energy);
@@ -177,12 +182,12 @@ private:
     /// another beep of the same node bears out.
     Sighting look_far(std::size_t index, Delays delays) {
         Sighting sighting = look(index, delays);
-        if (!is_beyond_doubt(sighting.arrivals)) {
+        if (sighting.arrivals.empty()) {
             return {};
         }
         const auto is_very_clear = [](const Arrival& arrival) { return arrival.snr > kVeryClearSnr; };
-        if (std::ranges::count(capture_.beeps, capture_.beeps[index].node, &Beep::node) < 2 ||
-            std::ranges::any_of(sighting.arrivals, is_very_clear)) {
+        const bool alone = std::ranges::count(capture_.beeps, capture_.beeps[index].node, &Beep::node) < 2;
+        if ((alone && is_beyond_doubt(sighting.arrivals)) || std::ranges::any_of(sighting.arrivals, is_very_clear)) {
             return sighting;
         }
         const Delays same = Delays{delay_s(index, sighting), delay_s(index, sighting)}.widened(kUsualStepS);
@@ -203,6 +208,12 @@ private:
         return Delays{0, spare_s}.widened(kByHandSpreadS);
     }
 
+    /// Most recordings begin shortly before the round, so that is tried first.
+    Sighting look_anywhere(std::size_t index) {
+        Sighting sighting = look_far(index, {-kUsualStepS, kUsualLeadS});
+        return sighting.arrivals.empty() ? look_far(index, possible_delays()) : sighting;
+    }
+
     /// Nothing says when the recording began. The node's own pulses show it, or failing that a few of the others.
     /// Returns their delays, less each speaker's start.
     std::optional<Delays> find_the_round() {
@@ -218,7 +229,7 @@ private:
                 if (rank_of(speaker) != rank || !is_sought(speaker) || last_delays_s_[speaker]) {
                     continue;
                 }
-                if (const Sighting sighting = look_far(index, possible_delays()); !sighting.arrivals.empty()) {
+                if (const Sighting sighting = look_anywhere(index); !sighting.arrivals.empty()) {
                     last_delays_s_[speaker] = delay_s(index, sighting);
                     found_s.push_back(*last_delays_s_[speaker] - start_s(speaker));
                 }
@@ -240,7 +251,7 @@ private:
         if (last_s) {
             sighting = look(index, Delays{*last_s, *last_s}.widened(kUsualStepS));
         } else if (has_start(speaker)) {
-            sighting = look(index, {expected.from_s - kUsualStepS, expected.to_s});
+            sighting = look(index, {expected.from_s - kSoonestS, expected.to_s - kLongestFlightS + kLatestS});
         }
         const bool worth_more = hints_.thorough || last_s || !has_start(speaker) || misses_ >= kSuspectMisses;
         if (sighting.arrivals.empty() && worth_more) {
@@ -279,8 +290,8 @@ private:
 
 }  // namespace
 
-Findings search_pulses(ComplexBuffer baseband, const Capture& capture, std::size_t node, const FilterBank& bank,
-                       const SearchHints& hints) {
+SearchResult search_pulses(ComplexBuffer baseband, const Capture& capture, std::size_t node, const FilterBank& bank,
+                           const SearchHints& hints) {
     return Search(std::move(baseband), capture, node, bank, hints).run();
 }
 

@@ -22,14 +22,14 @@ struct SearchHints {
 };
 
 /// What a search found in one microphone's recording.
-struct Findings {
+struct SearchResult {
     Hearing hearing;
     std::vector<std::size_t> filters;  ///< For each beep, which of its filters suited the two clocks.
     std::vector<Onset> onsets;         ///< For each node, from its clearest beep. Only a survey has them.
 };
 
 /// Finds every beep in one recording. A recording that is of no use gives a fault, and throws nothing.
-Findings search_pulses(ComplexBuffer baseband, const Capture& capture, std::size_t node, const FilterBank& bank,
-                       const SearchHints& hints);
+SearchResult search_pulses(ComplexBuffer baseband, const Capture& capture, std::size_t node, const FilterBank& bank,
+                           const SearchHints& hints);
 
 }  // namespace tutti

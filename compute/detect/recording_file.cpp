@@ -1,6 +1,7 @@
 #include "compute/detect/recording_file.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "common/audio/audio_reader.h"
 #include "common/base/error.h"
@@ -40,10 +41,14 @@ std::size_t read_channel(AudioReader& reader, int channel, std::span<float> fram
 }
 
 void clamp_samples(std::span<float> samples) {
-#pragma omp simd
+    int too_large = 0;
+#pragma omp simd reduction(+ : too_large)
     for (std::size_t at = 0; at < samples.size(); ++at) {  // NOLINT(modernize-loop-convert)
-        const float below = samples[at] < kLargestSample ? samples[at] : kLargestSample;
-        samples[at] = below > -kLargestSample ? below : -kLargestSample;
+        too_large += static_cast<int>(std::abs(samples[at]) > kLargestSample);
+    }
+    if (too_large > 0) {
+        std::ranges::transform(samples, samples.begin(),
+                               [](float sample) { return std::clamp(sample, -kLargestSample, kLargestSample); });
     }
 }
 

@@ -56,7 +56,7 @@ Survey::Survey(const Capture& capture, std::span<const Hearing> hearings)
         std::vector<std::optional<std::size_t>> last_beeps(count);
         for (std::size_t index = 0; index < capture.beeps.size(); ++index) {
             const Beep& beep = capture.beeps[index];
-            if (!is_beyond_doubt(arrivals[index])) {
+            if (arrivals[index].empty() || first_clear_of(arrivals[index]).snr <= kClearSnr) {
                 continue;
             }
             delays_s[listener].push_back({beep.node, first_clear_of(arrivals[index]).time_s - middle_s(beep)});

@@ -13,8 +13,8 @@ constexpr double kLinkVisits = 600000;
 constexpr double kClassNodes = 20;
 constexpr double kMostClasses = 3;
 constexpr std::size_t kLinksThatANodeCosts = 4;
-constexpr int kQuickSweeps = 50;
-constexpr int kLeastSweeps = 120;
+constexpr int kQuickSweeps = 40;
+constexpr int kLeastSweeps = 90;
 constexpr int kMostSweeps = 1500;
 constexpr int kMostSweepsToAJointMove = 4;
 

@@ -13,7 +13,7 @@ namespace {
 
 /// In a larger room each microphone keeps the links from its nearest speakers, and one in so many of the others.
 constexpr std::size_t kMostForAllLinks = 64;
-constexpr std::size_t kNearLinks = 32;
+constexpr std::size_t kNearLinks = 28;
 constexpr std::size_t kFarLinkStride = 8;
 
 /// A chain is caught in a far less likely room if its log density is lower by this, and by the second for each node.

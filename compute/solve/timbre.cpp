@@ -12,7 +12,7 @@ namespace {
 /// How much the room makes one link's share of an octave differ from the next link's, as a ratio. A node's own pulse
 /// differs more, since it also comes through the case.
 constexpr double kLinkSpread = 0.35;
-constexpr double kOwnSpread = 0.7;
+constexpr double kOwnSpread = 0.5;
 /// How much speakers and microphones differ from the room's usual one.
 constexpr double kSpeakerSpread = 2;
 constexpr double kMicrophoneSpread = 0.3;

@@ -13,6 +13,8 @@ namespace tutti {
 namespace {
 
 constexpr double kNearM = 6;
+constexpr std::size_t kFewestToShowHeights = 8;
+constexpr double kLevelScatterM = 0.006;
 /// If every node may be this far off, the whole layout is in doubt.
 constexpr double kRivalM = 0.3;
 
@@ -132,7 +134,7 @@ void warn_of_steps(const NodeClock& clock, const std::string& id, Layout& layout
     }
 }
 
-void warn_of_misfit(const Solution& solution, int dimensions, Layout& layout) {
+void warn_of_misfit(const Solution& solution, Layout& layout) {
     std::vector<double> sizes_m;
     std::size_t count = 0;
     std::size_t early = 0;
@@ -154,9 +156,14 @@ void warn_of_misfit(const Solution& solution, int dimensions, Layout& layout) {
     // Late arrivals are blocked paths, which any room has. Early ones speak against the layout, and so
     // do late ones on nearly half of the near links.
     const double scatter_m = quantile(sizes_m, 0.68);
-    const bool unchecked = sizes_m.size() < count && sizes_m.size() <= 2 * (dimensions * layout.placed_count() - 3);
-    if (scatter_m > 0.4 * solution.fit.chip_m || 15 * early > sizes_m.size() || near_balance < 0 || unchecked) {
-        warn_of_poor_fit(count - sizes_m.size(), count, scatter_m, dimensions, layout);
+    const bool unchecked =
+        sizes_m.size() < count && sizes_m.size() <= 2 * (solution.fit.free_axes() * layout.placed_count() - 3);
+    // Nodes at other heights bend a level fit all over, and no single link stands out.
+    const bool not_level = solution.fit.dimensions == 2 && layout.placed_count() >= kFewestToShowHeights &&
+                           solution.fit.scatter_m > kLevelScatterM;
+    if (not_level || scatter_m > 0.4 * solution.fit.chip_m || 15 * early > sizes_m.size() || near_balance < 0 ||
+        unchecked) {
+        warn_of_poor_fit(count - sizes_m.size(), count, scatter_m, solution.fit.dimensions.value_or(3), layout);
     } else if (std::ranges::all_of(solution.fit.seats,
                                    [](const Seat& seat) { return !seat.placed || seat.doubt_m > kRivalM; }) &&
                count > 0) {
@@ -169,7 +176,7 @@ void warn_of_misfit(const Solution& solution, int dimensions, Layout& layout) {
 
 }  // namespace
 
-void warn_of_faults(const Solution& solution, int dimensions, Layout& layout) {
+void warn_of_faults(const Solution& solution, Layout& layout) {
     const std::vector<bool> named = warn_of_groups(solution, layout);
     const std::vector<Support> support = count_support(solution.links, solution.fit);
     for (std::size_t node = 0; node < layout.nodes.size(); ++node) {
@@ -189,7 +196,7 @@ void warn_of_faults(const Solution& solution, int dimensions, Layout& layout) {
                 {"moved", id, fmt::format("What {} heard does not fit its place. If it moved, calibrate again.", id)});
         }
     }
-    warn_of_misfit(solution, dimensions, layout);
+    warn_of_misfit(solution, layout);
     warn_of_doubtful_places(layout);
 }
 

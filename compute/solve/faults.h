@@ -6,6 +6,6 @@
 namespace tutti {
 
 /// Says why each node that has no place has none, and what else went wrong in the round.
-void warn_of_faults(const Solution& solution, int dimensions, Layout& layout);
+void warn_of_faults(const Solution& solution, Layout& layout);
 
 }  // namespace tutti

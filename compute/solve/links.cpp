@@ -9,6 +9,7 @@ namespace tutti {
 namespace {
 
 constexpr double kSamePathChips = 0.4;
+constexpr double kLeastOwnSnr = 60;
 
 std::vector<Path> merged(std::vector<Path> sightings, double tolerance_m) {
     std::ranges::sort(sightings, {}, &Path::delay_m);
@@ -78,7 +79,10 @@ std::vector<HeardLink> links_in(const Hearing& hearing, const Capture& capture, 
             link.first = first_sure(link.paths, from == hearing.node);
         }
     }
-    std::erase_if(links, [](const HeardLink& link) { return link.paths.empty(); });
+    // A false own pulse would spoil all of the node's two-way distances, and a real one is never weak.
+    std::erase_if(links, [](const HeardLink& link) {
+        return link.paths.empty() || (link.from == link.to && link.first_path().snr < kLeastOwnSnr);
+    });
     return links;
 }
 

@@ -137,7 +137,7 @@ Layout to_layout(const Solution& solution, const SolveOptions& options) {
     }
     set_places(solution.fit, options.known, layout);
     set_times(solution, layout);
-    warn_of_faults(solution, solution.fit.free_axes(), layout);
+    warn_of_faults(solution, layout);
     set_gains(solution, options.known, layout);
     set_margins(solution, layout);
     for (std::size_t from = 0; from < layout.nodes.size(); ++from) {

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(tutti VERSION 0.3.0 LANGUAGES C CXX)
+project(tutti VERSION 0.4.0 LANGUAGES C CXX)
 
 option(TUTTI_TESTS "Build the tests and benchmarks" ON)
 option(TUTTI_FUZZ "Build the libFuzzer programs, which needs Clang" OFF)

@@ -15,6 +15,10 @@ constexpr std::size_t kSmoothingReach = 3;  ///< In chunks, to each side.
 constexpr double kSilentPower = 1e-17;
 /// Up to this many times the ordinary power all weights are equal, because weights that vary raise side lobes.
 constexpr double kLoudFactor = 30;
+/// A stretch with less than this share of a loud one's power is a hole in the recording.
+constexpr double kLeastPower = 1e-8;
+/// About what noise alone gives in a response.
+constexpr float kNoisePower = 1.5;
 /// How much a filter takes in after the end of its pulse, against what it takes in during it.
 constexpr double kTailShare = 0.25;
 
@@ -135,10 +139,13 @@ void Correlator::weigh(ComplexBuffer& baseband) {
         weight_sums_[chunk + 1] = weight_sums_[chunk] + kChunk * (presences[chunk] + 1e-6 * weights[chunk]);
         scale(chunk_of(baseband, chunk), static_cast<float>(weights[chunk]));
     }
+    const double least_energy = kLeastPower * static_cast<double>(length);
     for (std::size_t lag = 0; lag < lag_count_; lag += kChunk) {
-        const double energy =
-            std::lerp(sum_over(energies, lag, length), sum_over(energies, lag, bank_.filter_length()), kTailShare);
-        noise_scales_.push_back(static_cast<float>(1 / std::sqrt(energy + 1e-5 * static_cast<double>(length))));
+        // The scale serves a whole chunk of lags, so it must see all that the last of them takes in.
+        const double with_tail = sum_over(energies, lag, bank_.filter_length() + 2 * kChunk);
+        const double energy = std::lerp(sum_over(energies, lag, length), with_tail, kTailShare);
+        in_a_hole_.push_back(energy < least_energy);
+        noise_scales_.push_back(static_cast<float>(1 / std::sqrt(std::max(energy, least_energy))));
     }
 }
 
@@ -164,6 +171,14 @@ const Response& Correlator::respond(const ComplexBuffer& filter, double from_s, 
         bank_.fft().inverse(spectrum_, block_);
         scale_and_square(block_.data(), noise_scales_.data(), lag, std::min(hop(), end - lag),
                          &response_.values[lag - first], &response_.powers[lag - first]);
+    }
+    // Sound that begins after digital silence would otherwise stand out of it like an arrival.
+    for (std::size_t chunk = first / kChunk; chunk * kChunk < end; ++chunk) {
+        if (in_a_hole_[chunk]) {
+            const std::size_t from = std::max(chunk * kChunk, first);
+            std::fill_n(response_.powers.begin() + static_cast<std::ptrdiff_t>(from - first),
+                        std::min((chunk + 1) * kChunk, end) - from, kNoisePower);
+        }
     }
     return response_;
 }

@@ -11,7 +11,7 @@ namespace tutti {
 struct Response {
     std::size_t first_lag = 0;
     ComplexBuffer values;       ///< Scaled so that noise is equally strong at every lag.
-    std::vector<float> powers;  ///< Of `values`.
+    std::vector<float> powers;  ///< Of `values`, or that of noise where the recording has a hole.
 };
 
 /// Filters one recording for any beep, by overlap-save. For one thread.
@@ -39,6 +39,7 @@ private:
     double noise_power_ = 0;
     std::size_t lag_count_ = 0;
     std::vector<float> noise_scales_;  ///< For each short chunk of lags.
+    std::vector<bool> in_a_hole_;      ///< The same.
     std::vector<double> weight_sums_;  ///< Of the samples before each chunk.
     ComplexBuffer weighted_;
     ComplexBuffer spectrum_;

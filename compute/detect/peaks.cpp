@@ -41,7 +41,7 @@ public:
         for (std::size_t first = 0; first + chunk_ <= powers.size(); first += chunk_) {
             means_.push_back(sum_of(powers.subspan(first, chunk_)) / static_cast<double>(chunk_));
         }
-        // Digital silence has no floor of its own.
+        // In a quiet, dead room the floor before a pulse is far below its side lobes.
         lowest_floor_ = std::max(0.002 * quantile(means_, 0.75), 0.001);
     }
 

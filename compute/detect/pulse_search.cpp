@@ -211,7 +211,7 @@ private:
     /// Most recordings begin shortly before the round, so that is tried first.
     Sighting look_anywhere(std::size_t index) {
         Sighting sighting = look_far(index, {-kUsualStepS, kUsualLeadS});
-        return sighting.arrivals.empty() ? look_far(index, possible_delays()) : sighting;
+        return is_beyond_doubt(sighting.arrivals) ? sighting : look_far(index, possible_delays());
     }
 
     /// Nothing says when the recording began. The node's own pulses show it, or failing that a few of the others.
@@ -229,7 +229,7 @@ private:
                 if (rank_of(speaker) != rank || !is_sought(speaker) || last_delays_s_[speaker]) {
                     continue;
                 }
-                if (const Sighting sighting = look_anywhere(index); !sighting.arrivals.empty()) {
+                if (const Sighting sighting = look_anywhere(index); is_beyond_doubt(sighting.arrivals)) {
                     last_delays_s_[speaker] = delay_s(index, sighting);
                     found_s.push_back(*last_delays_s_[speaker] - start_s(speaker));
                 }

@@ -19,8 +19,9 @@ protected:
         EXPECT_THAT(score.unplaced, IsEmpty());
         EXPECT_LT(score.position_m.rms.value(), rms_m);
         EXPECT_LT(score.sync_s.max.value(), sync_s);
-        EXPECT_GE(score.within_radius + 1, score.with_radius);
-        EXPECT_GE(score.within_time_bound + 1, score.with_time_bound);
+        // The nodes' errors are not independent, so in one room a 95% bound may miss a sixth of them.
+        EXPECT_GE(6 * score.within_radius, 5 * score.with_radius);
+        EXPECT_GE(6 * score.within_time_bound, 5 * score.with_time_bound);
     }
 
     [[nodiscard]] double median_radius_m() const {

@@ -20,6 +20,8 @@ std::string error_with(const std::string& from, const std::string& to) {
 TEST(Manifest, KeepsEverythingOfACapture) {
     Capture capture = plan_round({"a", "bü"}, {.mode = Mode::kCdma, .chips = 2047, .level_db = -30, .threshold = 0.3});
     capture.nodes[1].self_distance_m = 0.2;
+    capture.nodes[1].kind = DeviceKind::kPhone;
+    capture.nodes[1].model = "Finch 6";
     capture.nodes[1].record_start_s = -0.25;
     capture.nodes[1].no_microphone = true;
     const Capture read = parse_manifest("\xEF\xBB\xBF" + to_manifest(capture), "round");
@@ -27,6 +29,9 @@ TEST(Manifest, KeepsEverythingOfACapture) {
     EXPECT_TRUE(read.nodes[1].no_microphone);
     EXPECT_EQ(read.mode, Mode::kCdma);
     EXPECT_EQ(read.nodes[0].self_distance_m, std::nullopt);
+    EXPECT_EQ(read.nodes[0].kind, DeviceKind::kUnknown);
+    EXPECT_EQ(read.nodes[1].kind, DeviceKind::kPhone);
+    EXPECT_EQ(read.nodes[1].model, "Finch 6");
     EXPECT_EQ(read.nodes[1].record_start_s, -0.25);
     EXPECT_EQ(read.beeps.back().pulse, capture.beeps.back().pulse);
     EXPECT_EQ(to_manifest(read), to_manifest(capture));

@@ -36,6 +36,10 @@ protected:
         }
     }
 
+    void silence(std::size_t first, std::size_t count) {
+        std::ranges::fill(std::span(samples_).subspan(first, count), 0.0F);
+    }
+
     void add_tone(double hz, double amplitude) {
         for (std::size_t frame = 0; frame < samples_.size(); ++frame) {
             samples_[frame] +=
@@ -80,6 +84,14 @@ TEST_F(Recording, ABangCostsAPulseOnlyThePartThatItCovers) {
     const Arrival strongest = std::ranges::max(hearing.arrivals[1], {}, &Arrival::snr);
     EXPECT_NEAR(late_frames(1, strongest), 400, 0.5);
     EXPECT_NEAR(strongest.amplitude / hearing.arrivals[0].at(0).amplitude, 0.004, 0.001);
+}
+
+TEST_F(Recording, NoiseThatBeginsAfterDigitalSilenceIsNoArrival) {
+    silence(frame_of(1) - 12000, 24000);
+    silence(frame_of(3) - 12000, 20000);
+    const Hearing hearing = hear();
+    EXPECT_TRUE(hearing.arrivals[1].empty());
+    EXPECT_TRUE(hearing.arrivals[3].empty());
 }
 
 TEST_F(Recording, AWhineInTheBandDoesNotHideAPulse) {

@@ -8,6 +8,7 @@
 #include "common/base/statistics.h"
 #include "compute/published/solve_published.h"
 #include "compute/solve/outcome.h"
+#include "compute/solve/placement.h"
 #include "compute/solve/responses.h"
 #include "compute/solve/rival_drops.h"
 

@@ -7,18 +7,12 @@
 
 #include "common/geometry/alignment.h"
 #include "common/geometry/extent.h"
+#include "compute/solve/link_fits.h"
 #include "compute/solve/scaling.h"
 
 namespace tutti {
 namespace {
 
-/// A link is used if it is no earlier than its errors allow, and no later than sound that bends round a person.
-constexpr double kEarlySigmas = 5;
-constexpr double kEarlyChips = 0.3;
-constexpr double kLatestBendM = 0.1;
-/// No link counts for more than this in what its node's links share.
-constexpr double kUsualBendM = 0.03;
-constexpr std::size_t kDrawsToJudgeLinks = 15;
 /// The middle of two layouts that put a node this far apart would be neither of them.
 constexpr double kOtherLayoutM = 0.4;
 /// The cosine of the largest tilt that is taken for the drift of a chain, and not for a row of nodes.
@@ -159,54 +153,6 @@ void level_desks(const Nodes& desks, Fit& fit) {
             seat.bounds.height_m = std::hypot(seat.bounds.height_m, seat.state.speaker_m.z);
             seat.state.microphone_m.z -= std::exchange(seat.state.speaker_m.z, 0);
         }
-    }
-}
-
-/// A link that fits in a third of the draws is judged by those.
-double usual_excess_m(const std::vector<double>& excesses_m) {
-    std::vector<double> fitting_m = excesses_m;
-    std::erase_if(fitting_m, [](double excess_m) { return std::abs(excess_m) > kLatestBendM; });
-    return median(3 * fitting_m.size() >= excesses_m.size() ? fitting_m : excesses_m);
-}
-
-void judge_links(std::span<const Draw> draws, const Links& links, Fit& fit) {
-    const ArrivalModel model(fit.sound_speed_m_s);
-    const std::size_t count = std::min(draws.size(), kDrawsToJudgeLinks);
-    std::vector<double> excesses_m(count);
-    for (const HeardLink& link : links.all()) {
-        if (!fit.joins_placed(link)) {
-            continue;
-        }
-        for (std::size_t draw = 0; draw < count; ++draw) {
-            const std::vector<NodeState>& states = draws[draw * draws.size() / count].states;
-            excesses_m[draw] = model.excess_m(link, link.first_path(), states[link.from], states[link.to]);
-        }
-        const double first_excess_m = usual_excess_m(excesses_m);
-        LinkFit& chosen = fit.links[links.index_of(link)] = {link.first, first_excess_m};
-        for (std::size_t path = 0; path < link.paths.size(); ++path) {
-            const double excess_m = first_excess_m + link.paths[path].delay_m - link.first_path().delay_m;
-            const double sigma_m = std::hypot(fit.scatter_m, noise_sigma_m(link.paths[path], fit.chip_m));
-            const double slack_m = std::max(kEarlySigmas * sigma_m, kEarlyChips * fit.chip_m);
-            const bool fits = excess_m > -slack_m && excess_m < slack_m + kLatestBendM;
-            if (fits && (!chosen.used || std::abs(excess_m) < std::abs(chosen.excess_m))) {
-                chosen = {path, excess_m, true};
-            }
-        }
-    }
-}
-
-/// How late each node's links are on average.
-void set_shared_bends(const Links& links, Fit& fit) {
-    std::vector<std::vector<double>> lates_m(fit.seats.size());
-    for (const HeardLink& link : links.all()) {
-        if (const LinkFit& chosen = fit.links[links.index_of(link)]; link.from != link.to && fit.joins_placed(link)) {
-            const double late_m = chosen.used ? std::clamp(chosen.excess_m, 0.0, kUsualBendM) : kUsualBendM;
-            lates_m[link.from].push_back(late_m);
-            lates_m[link.to].push_back(late_m);
-        }
-    }
-    for (std::size_t node = 0; node < lates_m.size(); ++node) {
-        fit.seats[node].bounds.shared_bend_m = mean(lates_m[node]);
     }
 }
 

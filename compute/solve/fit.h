@@ -34,6 +34,8 @@ struct Fit {
         return seats[link.from].placed && seats[link.to].placed;
     }
 
+    [[nodiscard]] int placed_count() const { return static_cast<int>(std::ranges::count(seats, true, &Seat::placed)); }
+
     /// True in a join round, whose known nodes set the frame.
     [[nodiscard]] bool has_known_nodes() const {
         return std::ranges::any_of(seats, [](const Seat& seat) { return seat.known.has_value(); });

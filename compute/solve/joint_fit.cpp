@@ -92,7 +92,7 @@ double mean_log_density(const std::vector<Draw>& draws) {
 }  // namespace
 
 void fit_jointly(const Links& links, Fit& fit, Effort effort) {
-    const auto placed = static_cast<std::size_t>(std::ranges::count(fit.seats, true, &Seat::placed));
+    const auto placed = static_cast<std::size_t>(fit.placed_count());
     fit.links.assign(links.all().size(), {});
     if (placed == 0) {
         return;

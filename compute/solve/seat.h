@@ -57,6 +57,13 @@ struct Seat {
 
     [[nodiscard]] bool can_be_placed() const { return recorded || (no_microphone && beeps); }
 
+    /// Gives it a rough place, with its microphone at its speaker.
+    void put_at(Point place_m, double doubt) {
+        placed = true;
+        state.speaker_m = state.microphone_m = place_m;
+        doubt_m = doubt;
+    }
+
     /// Good enough for a first layout.
     [[nodiscard]] double rough_self_distance_m() const {
         return given_self_distance_m.value_or(kind == DeviceKind::kPhone ? 0.05 : 0.17);

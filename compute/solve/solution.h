@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "compute/solve/placement.h"
+#include "compute/solve/support.h"
 
 namespace tutti {
 

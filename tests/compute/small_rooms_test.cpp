@@ -13,6 +13,7 @@ struct Trouble {
     bool blocked = false;
     double told_self_distance_m = 0.15;
     bool realistic = false;
+    double shelf_m = 0;  ///< How far one node is above its desk.
 };
 
 constexpr Trouble kBlockedAmongFour{.name = "4 ideal, one path blocked", .columns = 2, .blocked = true};
@@ -32,6 +33,9 @@ protected:
             const std::size_t one = random() % count;
             small.blocked = {{one, (one + 1 + random() % (count - 1)) % count, 60}};
         }
+        air::Laptop& raised = small.laptops[seed % small.laptops.size()];
+        raised.position_m.z += trouble.shelf_m;
+        raised.microphone_m.z += trouble.shelf_m;
         render(small);
         solve({.temperature_c = 20,
                .self_distance_m = trouble.realistic ? std::nullopt : std::optional(trouble.told_self_distance_m)});
@@ -67,7 +71,8 @@ TEST_F(SmallRooms, DISABLED_Survey) {
     constexpr int kSeeds = 30;
     for (const Trouble& trouble : {Trouble{.name = "4 realistic", .columns = 2, .realistic = true},
                                    Trouble{.name = "6 realistic", .realistic = true}, kBlockedAmongFour,
-                                   Trouble{.name = "6 ideal, one path blocked", .blocked = true}, kWrongSelfDistance}) {
+                                   Trouble{.name = "6 ideal, one path blocked", .blocked = true}, kWrongSelfDistance,
+                                   Trouble{.name = "6 ideal, one on a shelf 1 m up", .shelf_m = 1}}) {
         std::vector<double> errors_m;
         std::vector<double> radii_m;
         std::vector<double> syncs_s;

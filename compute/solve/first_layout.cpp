@@ -1,0 +1,75 @@
+#include "compute/solve/first_layout.h"
+
+#include <algorithm>
+
+#include "compute/solve/embedding.h"
+#include "compute/solve/scaling.h"
+#include "compute/solve/two_way.h"
+
+namespace tutti {
+namespace {
+
+using Pairs = std::span<const PairDistance>;
+
+/// Fewer nodes fit some layout in space whatever their distances are.
+constexpr std::size_t kFewestForFreeHeights = 7;
+/// The rivals that the joint fit starts from have at most this many nodes between them.
+constexpr std::size_t kJudgedRivalNodes = 48;
+/// Fewer nodes have too few arrivals to prefer one rival to another.
+constexpr std::size_t kFewestToJudgeRivals = 5;
+
+double misfit_of(const Embedding& embedding, Pairs pairs, const Ranging& ranging) {
+    double sum = 0;
+    for (const auto& [a, b, distance_m] : pairs) {
+        sum += ranging.misfit(distance_m - distance(embedding.places_m[a], embedding.places_m[b]));
+    }
+    return sum;
+}
+
+/// Heights of a few decimetres are left to the joint fit. Larger ones must be in its start, and show in a layout in
+/// space that fits the distances far better than any in a plane.
+Embedding best_embedding(Pairs pairs, const Ranging& level, const Fit& fit) {
+    Embedding flat = embed(fit.seats.size(), pairs, level);
+    const auto nodes = static_cast<double>(flat.members.size());
+    const bool may_be_solid = fit.dimensions ? fit.dimensions == 3 : flat.members.size() >= kFewestForFreeHeights;
+    const double needed_gain = (fit.dimensions == 3 ? 0.3 : 0.6) * nodes + 0.05 * static_cast<double>(pairs.size());
+    const auto is_short = [&](const PairDistance& pair) {
+        return pair.distance_m < distance(flat.places_m[pair.a], flat.places_m[pair.b]) - level.tolerance_m;
+    };
+    // Blocked paths make any plane fit badly, but only heights make distances too short for it.
+    const bool suspect = 100 * std::ranges::count_if(pairs, is_short) > std::ssize(pairs);
+    if (!may_be_solid || !suspect || misfit_of(flat, pairs, level) < needed_gain) {
+        return flat;
+    }
+    Embedding solid = embed(fit.seats.size(), pairs, {3, level.tolerance_m});
+    if (misfit_of(solid, pairs, level) > misfit_of(flat, pairs, level) - needed_gain) {
+        return flat;
+    }
+    std::vector<Point> places_m;
+    for (const std::size_t node : solid.members) {
+        places_m.push_back(solid.places_m[node]);
+    }
+    const PrincipalFrame frame(places_m);
+    std::ranges::transform(solid.places_m, solid.places_m.begin(), frame);
+    for (std::vector<Point>& rival_m : solid.rivals_m) {
+        std::ranges::transform(rival_m, rival_m.begin(), frame);
+    }
+    return solid;
+}
+
+}  // namespace
+
+void place_first_layout(Pairs pairs, double slack_m, Fit& fit) {
+    const Embedding embedding = best_embedding(pairs, {2, two_way_tolerance_m(fit.seats) + slack_m / 4}, fit);
+    // The joint fit judges a few rivals by every arrival. The others remain doubts.
+    const std::size_t nodes = embedding.members.size();
+    const std::size_t judged =
+        nodes < kFewestToJudgeRivals ? 0 : std::min(embedding.rivals_m.size(), kJudgedRivalNodes / nodes);
+    fit.rivals_m.assign(embedding.rivals_m.begin(), embedding.rivals_m.begin() + static_cast<std::ptrdiff_t>(judged));
+    const std::vector<double> doubts_m = embedding.doubts_m(judged);
+    for (const std::size_t node : embedding.members) {
+        fit.seats[node].put_at(embedding.places_m[node], doubts_m[node]);
+    }
+}
+
+}  // namespace tutti

@@ -60,7 +60,7 @@ RecordingFile::RecordingFile(const std::filesystem::path& folder, const Capture&
     const std::optional<std::filesystem::path> path = find_recording(folder, id);
     if (!path) {
         throw Error("no_recording",
-                    "{0} has no recording, {0}.wav or {0}.flac. Check the node, and run the round again.", id);
+                    "{0} has no recording, {0}.wav or {0}.flac. Save it under that name, or run the round again.", id);
     }
     path_ = *path;
     std::error_code ignored;

@@ -102,6 +102,7 @@ std::vector<std::vector<bool>> Survey::neighbours(std::size_t count) const {
     std::vector<std::vector<bool>> sought(nodes, std::vector<bool>(nodes));
     for (std::size_t node = 0; node < nodes; ++node) {
         std::vector<std::pair<double, std::size_t>> ranked;
+        ranked.reserve(nodes);
         for (std::size_t other = 0; other < nodes; ++other) {
             ranked.emplace_back(-likeness(node, other), other);
         }

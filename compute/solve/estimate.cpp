@@ -100,9 +100,10 @@ void lay_on(const std::vector<NodeState>& reference, const Fit& fit, const Nodes
 
 /// The size that 95% of the errors stay within. The second term guards it where the draws are few or alike.
 double bound_of(std::vector<double> errors, double normal_bound_in_rms) {
-    const double rms = std::sqrt(std::transform_reduce(errors.begin(), errors.end(), 0.0, std::plus<>(), square) /
-                                 static_cast<double>(errors.size()));
-    return std::max(quantile(std::move(errors), 0.95), normal_bound_in_rms * rms);
+    const double most = quantile(errors, 0.95);
+    std::ranges::transform(errors, errors.begin(),
+                           [most](double error) { return square(std::min(error, 1.5 * most)); });
+    return std::max(most, normal_bound_in_rms * std::sqrt(mean(errors)));
 }
 
 Bounds bounds_of(std::size_t node, const std::vector<Draw>& draws, const NodeState& middle) {

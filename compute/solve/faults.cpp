@@ -113,7 +113,7 @@ Warning why_unplaced(const Solution& solution, std::size_t node) {
     }
     return {"inconsistent", id,
             fmt::format("The times of {}'s pulses and recording fit no place. Did it move, or is the recording from "
-                        "another round?",
+                        "another round or node?",
                         id)};
 }
 

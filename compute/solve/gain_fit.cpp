@@ -160,6 +160,7 @@ private:
     /// Steeper slopes with smaller differences between the speakers fit nearly as well. But no microphone expands.
     void take_steepest_as_linear() {
         std::vector<double> slopes;
+        slopes.reserve(levels_.size());
         for (const Level& level : levels_) {
             slopes.push_back(values_[slope(level.to)]);
         }

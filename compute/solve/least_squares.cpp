@@ -76,7 +76,10 @@ Gaussian::Gaussian(const Residuals& residuals)
         return;
     }
     Eigen::Map<Eigen::VectorXf> gradient(whitened_gradient_.data(), size);
-    factor.triangularView<Eigen::Lower>().solveInPlace(gradient);
+    for (Eigen::Index row = 0; row < size; ++row) {
+        gradient[row] /= factor(row, row);
+        gradient.tail(size - row - 1) -= gradient[row] * factor.col(row).tail(size - row - 1);
+    }
     cost_ = residuals.cost() - gradient.squaredNorm() + 2 * factor.diagonal().array().log().sum();
 }
 
@@ -88,10 +91,11 @@ void Gaussian::to_draw(std::span<double> numbers) const {
     const auto size = std::ssize(numbers);
     Eigen::Map<Eigen::VectorXd> result(numbers.data(), size);
     Eigen::VectorXf step = result.cast<float>() - Eigen::Map<const Eigen::VectorXf>(whitened_gradient_.data(), size);
-    Eigen::Map<const Eigen::MatrixXf>(factor_.data(), size, size)
-        .transpose()
-        .triangularView<Eigen::Upper>()
-        .solveInPlace(step);
+    const Eigen::Map<const Eigen::MatrixXf> factor(factor_.data(), size, size);
+    for (Eigen::Index row = size - 1; row >= 0; --row) {
+        step[row] =
+            (step[row] - factor.col(row).tail(size - row - 1).dot(step.tail(size - row - 1))) / factor(row, row);
+    }
     result = step.cast<double>();
 }
 

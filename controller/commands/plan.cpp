@@ -38,10 +38,13 @@ void run(const Context& context, const PlanCall& call) {
     const Capture capture = call.flags.plan(call.ids);
     protect_recordings(call.folder, capture);
     write_capture(call.folder, capture);
-    context.print({{"folder", call.folder.string()}, {"nodes", call.ids}, {"duration_s", capture.duration_s}},
-                  fmt::format("Planned a round of {:.1f} s for {} nodes in {}.\n"
-                              "On all nodes at once, record ID.wav and play ID.play.wav. Then run `tutti solve`.\n",
-                              capture.duration_s, call.ids.size(), call.folder.string()));
+    context.print(
+        {{"folder", call.folder.string()}, {"nodes", call.ids}, {"duration_s", capture.duration_s}},
+        fmt::format(
+            "Planned a round of {:.1f} s for {} nodes in {}.\n"
+            "Start a recorder on every node, and then each ID.play.wav, all within 5 s. Save each recording there as "
+            "ID.wav or ID.flac, with a channel for each microphone. Then run `tutti solve` on that folder.\n",
+            capture.duration_s, call.ids.size(), call.folder.string()));
 }
 
 }  // namespace

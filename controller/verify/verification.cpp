@@ -155,6 +155,16 @@ private:
         judge_count(result.gain_db, "gains");
         if (const double change = result.changes.scale - 1; std::abs(change) >= kLeastNotedScaleChange) {
             const double then_c = evidence_.stored.temperature_c;
+            if (evidence_.fresh->temperature_c != then_c) {
+                add(kWarning, "air_changed", "",
+                    fmt::format("The fresh round, at {:g} °C, has distances that are all {:.1f}% {} than those of the "
+                                "layout, at {:g} °C.",
+                                evidence_.fresh->temperature_c, 100 * std::abs(change),
+                                change > 0 ? "longer" : "shorter", then_c),
+                    "One of the two temperatures is wrong. Read a thermometer, and run `tutti calibrate --temperature` "
+                    "with what it shows.");
+                return;
+            }
             add(kNote, "air_changed", "",
                 fmt::format("The fresh round's distances are all {:.1f}% {}. If the air was at {:.0f} °C, it is now at "
                             "{:.0f} °C.",

@@ -174,6 +174,12 @@ std::string verdict_text(const Verification& verification) {
     if (const std::size_t count = verification.changes.nodes.size(); count > 0) {
         checks.push_back(fmt::format("a fresh round of {} nodes", count));
     }
+    if (const std::size_t outside = verification.tape_m.outside; outside > 0) {
+        return fmt::format(
+            "The room passes, but only just: {} of {} taped distances {} outside the bounds, which chance can explain. "
+            "Tape more pairs to be sure.",
+            outside, verification.tapes.size(), outside == 1 ? "is" : "are");
+    }
     return fmt::format("The room passes. Its layout agrees with {}.", joined(checks, " and with "));
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <functional>
 
+#include <fmt/core.h>
+
 #include "common/base/text.h"
 #include "common/geometry/extent.h"
 #include "controller/view/text_map.h"
@@ -45,6 +47,19 @@ std::vector<NodeColumn> node_columns(const Layout& layout, const std::map<std::s
     return columns;
 }
 
+/// Says what the scale of a measured layout rests on, unless someone gave the temperature for it.
+std::string temperature_line(const Layout& layout) {
+    const bool measured =
+        std::ranges::any_of(layout.nodes, [](const LayoutNode& node) { return node.play_start_s.has_value(); });
+    if (!measured || layout.temperature_source == TemperatureSource::kGiven) {
+        return "";
+    }
+    return fmt::format("The air is taken to be at {:g} °C, {}. Give --temperature for a more exact scale.\n",
+                       layout.temperature_c,
+                       layout.temperature_source == TemperatureSource::kRemembered ? "as in an earlier round"
+                                                                                   : "which nobody measured");
+}
+
 }  // namespace
 
 std::vector<std::vector<std::string>> node_rows(const Layout& layout,
@@ -64,7 +79,7 @@ std::vector<std::vector<std::string>> node_rows(const Layout& layout,
 }
 
 std::string layout_text(const Layout& layout, const std::map<std::string, double>& true_errors_m) {
-    std::string text = text_map(layout) + text_table(node_rows(layout, true_errors_m));
+    std::string text = text_map(layout) + text_table(node_rows(layout, true_errors_m)) + temperature_line(layout);
     text += layout.warnings.empty() ? "" : "\n";
     for (const Warning& warning : layout.warnings) {
         text += "Warning: " + printable(warning.message) + "\n";

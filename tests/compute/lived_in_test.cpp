@@ -26,6 +26,7 @@ protected:
 
     [[nodiscard]] double median_radius_m() const {
         std::vector<double> radii_m;
+        radii_m.reserve(layout.nodes.size());
         for (const LayoutNode& node : layout.nodes) {
             radii_m.push_back(node.position_error_m.value());
         }

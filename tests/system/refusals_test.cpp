@@ -163,6 +163,8 @@ TEST(CommandLine, AWrongCallEndsWithStatus2AndOneJsonDocument) {
                                           {"move", "one", "--at", "0,0"},
                                           {"calibrate", "--mode", "fdma"},
                                           {"calibrate", "--temperature", "nan"},
+                                          {"calibrate", "--join", "--temperature", "25"},
+                                          {"verify", "--no-round", "--tape", "a,b,3", "--temperature", "25"},
                                           {"solve", "--distances", "tape.csv", "--temperature", "25"},
                                           {"solve", "--distances", "tape.csv", "--self-distance", "0.1"},
                                           {"play", "chime", "--start", "soon"}}) {

@@ -36,6 +36,11 @@ std::vector<MeasuredDistance> read_tapes(const VerifyCall& call) {
     if (tapes.empty() && call.no_round) {
         throw Error(kUsage, "With --no-round there is nothing to check. Add --tape or --distances.");
     }
+    if (call.no_round && (call.solve.temperature_c || call.solve.self_distance_m || call.solve.dimensions)) {
+        throw Error(
+            kUsage,
+            "--temperature, --self-distance and --dimensions are for the fresh round. Leave them out with --no-round.");
+    }
     return tapes;
 }
 

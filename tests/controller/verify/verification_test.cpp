@@ -52,6 +52,17 @@ TEST(Verification, IgnoresWhatAllNodesShare) {
     EXPECT_LT(verification.place_m.worst, 1e-6);
 }
 
+TEST(Verification, DoubtsATemperatureThatChangesTheScale) {
+    Evidence evidence = same_again();
+    evidence.fresh->temperature_c = 10;
+    for (LayoutNode& node : evidence.fresh->nodes) {
+        node.position_m = sound_speed(10) / sound_speed(20) * *node.position_m;
+    }
+    const Verification verification = verify(evidence);
+    ASSERT_THAT(codes(verification), ElementsAre("air_changed"));
+    EXPECT_THAT(verification.findings[0].advice, HasSubstr("One of the two temperatures is wrong"));
+}
+
 TEST(Verification, NamesOnlyTheNodesThatChanged) {
     Evidence evidence = same_again();
     evidence.fresh->find("n0")->position_m->x += 3;

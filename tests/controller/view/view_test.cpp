@@ -55,6 +55,16 @@ TEST(LayoutText, PutsTheFrontAtTheTopAndListsErrorsAndWarnings) {
     EXPECT_THAT(layout_text(layout), Not(HasSubstr("error")));
 }
 
+TEST(LayoutText, SaysWhenTheTemperatureWasNotGivenForThisRound) {
+    Layout layout{.nodes = {{.id = "a", .position_m = Point{}, .play_start_s = 0}}};
+    EXPECT_THAT(layout_text(layout), HasSubstr("20 °C, which nobody measured"));
+    layout.temperature_c = 26.5;
+    layout.temperature_source = TemperatureSource::kRemembered;
+    EXPECT_THAT(layout_text(layout), HasSubstr("26.5 °C, as in an earlier round"));
+    layout.temperature_source = TemperatureSource::kGiven;
+    EXPECT_THAT(layout_text(layout), Not(HasSubstr("°C")));
+}
+
 TEST(LayoutSvg, DrawsUncertaintyToScaleAndKeepsNamesAsText) {
     // 4 m take 760 units, so 0.1 m takes 19.
     const std::string svg = layout_svg({.nodes = {{"<b>&", Point{0, 0, 0}, {}, 0.1}, {"c", Point{4, 0, 0}}}});

@@ -46,6 +46,7 @@ Embedding best_embedding(Pairs pairs, const Ranging& level, const Fit& fit) {
         return flat;
     }
     std::vector<Point> places_m;
+    places_m.reserve(solid.members.size());
     for (const std::size_t node : solid.members) {
         places_m.push_back(solid.places_m[node]);
     }

@@ -42,7 +42,12 @@ export class Firefox {
     }
 
     async press(button: string): Promise<void> {
-        await eventually(async () => this.call('ElementClick', { id: await this.find(`//button[.="${button}"]`) }));
+        await eventually(() => this.pressOnce(button));
+    }
+
+    /** Fails if the button is not shown. */
+    async pressOnce(button: string): Promise<void> {
+        await this.call('ElementClick', { id: await this.find(`//button[.="${button}"]`) });
     }
 
     async textOf(xpath: string): Promise<string> {

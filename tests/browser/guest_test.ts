@@ -187,7 +187,9 @@ describe('a guest', () => {
         const firefox = await room.addFirefox('fox', [5.2, 4]);
         await firefox.visit(invitation.url);
         await firefox.press('Join');
-        await room.untilState(await firefox.textOf('//h1'), 'ready');
+        // A Firefox that starts cold may be too slow to open its sound, and the page then asks for another tap.
+        const tapping = setInterval(() => void firefox.pressOnce('Tap to go on').catch(() => undefined), 2000);
+        await room.untilState(await firefox.textOf('//h1'), 'ready').finally(() => clearInterval(tapping));
         await room.playNoise();
         await untilInStep(['fox'], 2e-3);
         await room.tutti('stop');

@@ -22,6 +22,8 @@ constexpr int kMostSweepsToAJointMove = 4;
 constexpr double kCooledShare = 0.35;
 constexpr double kRestartShare = 0.18;
 constexpr double kSettledShare = 0.55;
+/// Cooled quickly, a hall's heights freeze with one part of it upside down.
+constexpr double kHallSlowness = 1.45;
 /// Until then the desks may be this uneven. Heights of centimetres show only once the chain is cool.
 constexpr double kRoughSpreadM = 0.03;
 constexpr double kRestartsOfANodeInASweep = 0.025;
@@ -45,7 +47,8 @@ ChainSchedule schedule_for(std::size_t nodes, std::size_t links, Effort effort) 
     const std::size_t chains = nodes <= kMostForFourChains ? 4 : 2;
     const double visits = kLinkVisits * std::clamp(classes, 1.0, kMostClasses);
     const double sweeps = visits / static_cast<double>(chains * (links + kLinksThatANodeCosts * nodes));
-    return {chains, std::clamp(static_cast<int>(sweeps), kLeastSweeps, kMostSweeps), between};
+    return {chains, std::clamp(static_cast<int>(sweeps), kLeastSweeps, kMostSweeps), between,
+            chains == 2 && sweeps > kLeastSweeps ? kHallSlowness : 1};
 }
 
 std::vector<Draw> run_chain(const Fit& fit, std::span<const HeardLink* const> links, ChainSchedule schedule,
@@ -54,11 +57,12 @@ std::vector<Draw> run_chain(const Fit& fit, std::span<const HeardLink* const> li
     if (seed % 2 == 1 && may_be_upside_down(fit)) {
         chain.turn_over();
     }
-    const int between_draws = std::max(static_cast<int>((1 - kSettledShare) * schedule.sweeps / kDrawsOfAChain), 1);
+    const double settled_sweeps = (1 - kSettledShare * schedule.slowness) * schedule.sweeps;
+    const int between_draws = std::max(static_cast<int>(settled_sweeps / kDrawsOfAChain), 1);
     double restarts = 0;
     std::vector<Draw> draws;
     for (int sweep = 0; sweep < schedule.sweeps; ++sweep) {
-        const double share = static_cast<double>(sweep) / schedule.sweeps;
+        const double share = sweep / (schedule.slowness * schedule.sweeps);
         const double scatter_m = cooling_scatter_m(share / kCooledShare);
         chain.sweep(scatter_m, share < kSettledShare ? std::max(scatter_m, kRoughSpreadM) : 0);
         if ((sweep + 1) % schedule.sweeps_to_a_joint_move == 0) {

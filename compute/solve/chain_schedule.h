@@ -15,6 +15,7 @@ struct ChainSchedule {
     std::size_t chains = 0;
     int sweeps = 0;
     int sweeps_to_a_joint_move = 0;
+    double slowness = 1;  ///< Stretches the cooling, at the cost of the draws.
 };
 
 ChainSchedule schedule_for(std::size_t nodes, std::size_t links, Effort effort);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -30,6 +31,11 @@ enum class Method { kDefault, kPublished };
 enum class Mode { kTdma, kCdma };
 /// Tells the solver where a device's microphone is likely to be, and whether it may be held in a hand.
 enum class DeviceKind { kUnknown, kLaptop, kPhone };
+
+/// The words for those enums' values in files, in their order.
+inline constexpr std::array kMethods{"default", "published"};
+inline constexpr std::array kModes{"tdma", "cdma"};
+inline constexpr std::array kDeviceKinds{"unknown", "laptop", "phone"};
 
 struct CaptureNode {
     std::string id;

@@ -15,11 +15,8 @@
 namespace tutti {
 namespace {
 
-/// The words for an enum's values, in their order.
-constexpr std::array kMethods{"default", "published"};
-constexpr std::array kModes{"tdma", "cdma"};
+/// The words for the code families, in their enum's order.
 constexpr std::array kFamilies{"gold", "maximal_length"};
-constexpr std::array kDeviceKinds{"unknown", "laptop", "phone"};
 
 constexpr int kMaxDepth = 16;
 constexpr double kAnyNumber = 1e9;

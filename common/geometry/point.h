@@ -32,9 +32,11 @@ inline double distance(Point a, Point b) {
 /// Reads `X,Y` or `X,Y,Z`. A missing Z is `default_z`.
 std::optional<Point> parse_point(std::string_view text, double default_z = 0);
 
+inline constexpr double kZeroCelsiusK = 273.15;
+
 /// In metres per second, through dry air.
 inline double sound_speed(double temperature_c) {
-    return 331.3 * std::sqrt(1 + temperature_c / 273.15);
+    return 331.3 * std::sqrt(1 + temperature_c / kZeroCelsiusK);
 }
 
 }  // namespace tutti

@@ -14,6 +14,11 @@ LayoutNode* Layout::find(std::string_view id) {
     return const_cast<LayoutNode*>(std::as_const(*this).find(id));
 }
 
+bool Layout::is_placed(std::string_view id) const {
+    const LayoutNode* node = find(id);
+    return node != nullptr && node->position_m;
+}
+
 std::size_t Layout::placed_count() const {
     return std::count_if(nodes.begin(), nodes.end(), [](const LayoutNode& node) { return node.position_m; });
 }

@@ -78,6 +78,7 @@ struct Layout {
 
     [[nodiscard]] const LayoutNode* find(std::string_view id) const;
     [[nodiscard]] LayoutNode* find(std::string_view id);
+    [[nodiscard]] bool is_placed(std::string_view id) const;
     [[nodiscard]] std::size_t placed_count() const;
     /// Of the placed nodes, in their order.
     [[nodiscard]] std::vector<Point> positions_m() const;

@@ -15,6 +15,10 @@ constexpr int kHighestRateHz = 768000;
 /// A damaged file of floats may hold numbers whose squares overflow.
 constexpr float kLargestSample = 1e5F;
 
+Error empty_recording(const std::string& id) {
+    return {"empty_recording", "{}'s recording is empty. Record the round again.", id};
+}
+
 AudioReader open(const std::filesystem::path& path) {
     try {
         return AudioReader(path);
@@ -67,10 +71,13 @@ RecordingFile::RecordingFile(const std::filesystem::path& folder, const Capture&
     if (!is_regular_file(path_, ignored)) {
         throw Error("unreadable_recording", "{} is not a file. Put the node's recording there.", path_.string());
     }
-    if (file_size(path_, ignored) == 0 || open(path_).frames() == 0) {
-        throw Error("empty_recording", "{}'s recording is empty. Record the round again.", id);
+    if (file_size(path_, ignored) == 0) {
+        throw empty_recording(id);
     }
     const AudioReader reader = open(path_);
+    if (reader.frames() == 0) {
+        throw empty_recording(id);
+    }
     if (reader.rate_hz() < kLowestRateHz || reader.rate_hz() > kHighestRateHz) {
         throw Error("unreadable_recording", "{} has a rate of {} Hz. Record at {} to {} Hz.", path_.string(),
                     reader.rate_hz(), kLowestRateHz, kHighestRateHz);

@@ -94,7 +94,7 @@ Resynced resync(const std::filesystem::path& folder, const Layout& known,
     }
     const std::size_t beeper = capture.beeps.front().node;
     const std::string& id = capture.nodes[beeper].id;
-    if (const LayoutNode* place = known.find(id); place == nullptr || !place->position_m) {
+    if (!known.is_placed(id)) {
         throw Error("bad_layout", "{} has no place, so its pulse tells no latency. Calibrate the room.", id);
     }
     if (!cards.contains(id)) {

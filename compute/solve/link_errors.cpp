@@ -138,7 +138,7 @@ LinkErrors::LinkErrors(std::span<const HeardLink* const> links, const Fit& fit)
         std::ranges::copy(kUsualShares[group], shares_[group].begin());
     }
     for (const HeardLink* link : links) {
-        microphone_counts_[link->to] = std::max(microphone_counts_[link->to], link->microphone + 1.0);
+        microphone_counts_[link->to] = std::max(microphone_counts_[link->to], link->microphone + 1);
     }
 }
 

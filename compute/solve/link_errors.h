@@ -34,6 +34,7 @@ public:
                      Random& random);
 
     [[nodiscard]] const Explanation& operator[](std::size_t link) const { return explanations_[link]; }
+    [[nodiscard]] int microphones_of(std::size_t node) const { return microphone_counts_[node]; }
     [[nodiscard]] double scatter_m() const { return scatter_m_; }
     /// Of the arrivals, given the states of the last draw.
     [[nodiscard]] double log_likelihood() const { return log_likelihood_; }
@@ -71,7 +72,7 @@ private:
     ArrivalModel model_;
     std::vector<Candidates> candidates_;
     /// For each node. Its microphones are so close that sound bends alike to all, so their bends together count as one.
-    std::vector<double> microphone_counts_;
+    std::vector<int> microphone_counts_;
     std::array<std::array<float, kCauses>, kGroups> shares_{};
     std::vector<Explanation> explanations_;
     double scatter_m_;

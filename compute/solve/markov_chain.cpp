@@ -65,7 +65,6 @@ MarkovChain::MarkovChain(const Fit& fit, std::span<const HeardLink* const> links
     : fit_(fit),
       links_(links),
       links_of_(fit.seats.size()),
-      microphone_counts_(fit.seats.size(), 1),
       model_(fit.sound_speed_m_s),
       random_(seed),
       errors_(links, fit),
@@ -77,7 +76,6 @@ MarkovChain::MarkovChain(const Fit& fit, std::span<const HeardLink* const> links
         if (heard.to != heard.from) {
             links_of_[heard.to].push_back(link);
         }
-        microphone_counts_[heard.to] = std::max(microphone_counts_[heard.to], heard.microphone + 1);
     }
     for (std::size_t node = 0; node < fit.seats.size(); ++node) {
         NodeState& state = states_.emplace_back(fit.seats[node].state);
@@ -250,7 +248,7 @@ MarkovChain::Unknowns MarkovChain::all_unknowns() {
             own.speaker[axis] = held ? kHeld : all.add(state.speaker_m.*kAxes[axis], stride_m());
             own.microphone[axis] = seat.no_microphone ? kHeld : all.add(state.microphone_m.*kAxes[axis], stride_m());
         }
-        for (int microphone = 1; microphone < microphone_counts_[node]; ++microphone) {
+        for (int microphone = 1; microphone < errors_.microphones_of(node); ++microphone) {
             own.spacing_x[microphone] = all.add(state.spacings_m[microphone].x, stride_m());
             all.add(state.spacings_m[microphone].y, stride_m());
         }
@@ -308,7 +306,7 @@ void MarkovChain::add_priors(std::size_t node, ArrivalModel::End end, ResidualSi
     postures_.add_heights(node, end, residuals);
     self_distances_.add_node(node, end, residuals);
     residuals.add(end.state.extra_ppm, {fit_.seats[node].rate_sigma_ppm}, {{end.unknowns.rate, 1}});
-    for (int microphone = 1; microphone < microphone_counts_[node]; ++microphone) {
+    for (int microphone = 1; microphone < errors_.microphones_of(node); ++microphone) {
         const int x = end.unknowns.spacing_x[microphone];
         residuals.add(end.state.spacings_m[microphone].x, {kSpacingSigmaM}, {{x, 1}});
         residuals.add(end.state.spacings_m[microphone].y, {kSpacingSigmaM}, {{x + 1, 1}});

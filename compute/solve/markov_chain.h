@@ -63,7 +63,6 @@ private:
     const Fit& fit_;
     std::span<const HeardLink* const> links_;
     std::vector<std::vector<std::size_t>> links_of_;  ///< For each node, indices into `links_`.
-    std::vector<int> microphone_counts_;
     ArrivalModel model_;
     Random random_;
     double scatter_m_ = 0;  ///< That the explanations were last drawn with.

@@ -116,9 +116,7 @@ Json device_json(const v1::RoomState::Node& node, const std::optional<Capture>& 
     if (capture) {
         if (const auto planned = std::ranges::find(capture->nodes, node.id(), &CaptureNode::id);
             planned != capture->nodes.end()) {
-            json["kind"] = planned->kind == DeviceKind::kLaptop  ? "laptop"
-                           : planned->kind == DeviceKind::kPhone ? "phone"
-                                                                 : "unknown";
+            json["kind"] = kDeviceKinds.at(static_cast<int>(planned->kind));
             json["model"] = planned->model;
             json["given_self_distance_m"] = rounded(planned->self_distance_m, 3);
         }
@@ -140,8 +138,8 @@ Json round_json(const std::optional<Capture>& capture) {
     if (!capture) {
         return {};
     }
-    return {{"method", capture->method == Method::kPublished ? "published" : "default"},
-            {"mode", capture->mode == Mode::kCdma ? "cdma" : "tdma"},
+    return {{"method", kMethods.at(static_cast<int>(capture->method))},
+            {"mode", kModes.at(static_cast<int>(capture->mode))},
             {"slot_s", rounded(capture->slot_s, 3)},
             {"repeats", capture->repeats},
             {"duration_s", rounded(capture->duration_s, 1)}};

@@ -8,7 +8,6 @@ namespace {
 
 /// A tape sags, and the middle of a speaker behind its grille is a guess.
 constexpr double kTapeBoundM = 0.02;
-constexpr double kZeroCelsiusK = 273.15;
 /// Keeps a ratio finite for two nodes that a layout puts in one place.
 constexpr double kShortestM = 0.01;
 

@@ -70,7 +70,7 @@ void check_tape_input(const Layout& layout, std::span<const MeasuredDistance> ta
     const double longest_m = 2 * distance(box.lowest, box.highest) + kSpareM;
     for (const MeasuredDistance& tape : tapes) {
         for (const std::string& id : {tape.a, tape.b}) {
-            if (const LayoutNode* node = layout.find(id); node == nullptr || !node->position_m) {
+            if (!layout.is_placed(id)) {
                 throw Error("not_placed", "{} has no place in the layout. Tape another pair, or run `tutti calibrate`.",
                             id);
             }

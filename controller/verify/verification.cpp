@@ -175,12 +175,8 @@ private:
     }
 
     void judge_attendance() {
-        const auto places = [](const Layout& layout, const std::string& id) {
-            const LayoutNode* node = layout.find(id);
-            return node != nullptr && node->position_m;
-        };
         for (const LayoutNode& node : evidence_.stored.nodes) {
-            if (!node.position_m || places(*evidence_.fresh, node.id)) {
+            if (!node.position_m || evidence_.fresh->is_placed(node.id)) {
                 continue;
             }
             result.missing.push_back(node.id);
@@ -196,7 +192,7 @@ private:
             }
         }
         for (const LayoutNode& node : evidence_.fresh->nodes) {
-            if (!places(evidence_.stored, node.id)) {
+            if (!evidence_.stored.is_placed(node.id)) {
                 add(kWarning, "unplaced", node.id,
                     name_of(node.id) + " has no place in the layout, so it does not play.",
                     "Run `tutti calibrate --join`.");

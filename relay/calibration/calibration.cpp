@@ -12,13 +12,8 @@
 namespace tutti {
 namespace {
 
-bool is_placed(const Layout& layout, const std::string& id) {
-    const LayoutNode* node = layout.find(id);
-    return node != nullptr && node->position_m;
-}
-
 bool is_anchor(const Layout& layout, const Member& member) {
-    return is_placed(layout, member.node->id()) && has_microphone(member.status);
+    return layout.is_placed(member.node->id()) && has_microphone(member.status);
 }
 
 bool contains(const std::vector<std::string>& ids, const std::string& id) {
@@ -138,7 +133,7 @@ Task<void> Calibration::join_round(std::vector<std::string> joiners, bool retry)
     links_disagree_ = retry ? links_disagree_ : links_disagree(result);
     // A retry that places a node no better leaves it as it was.
     std::erase_if(joiners,
-                  [&](const std::string& id) { return retry && is_placed(layout_, id) && !is_placed(result, id); });
+                  [&](const std::string& id) { return retry && layout_.is_placed(id) && !result.is_placed(id); });
     layout_ = with_joiners(layout_, result, joiners);
 }
 
@@ -256,7 +251,7 @@ std::vector<std::string> Calibration::chosen_joiners() const {
         }
     }
     std::erase_if(joiners,
-                  [&](const std::string& id) { return named.empty() ? is_placed(layout_, id) : !contains(named, id); });
+                  [&](const std::string& id) { return named.empty() ? layout_.is_placed(id) : !contains(named, id); });
     if (joiners.empty()) {
         throw Error("no_node", "Every node that is online has a place. Name those to place again with --nodes.");
     }
@@ -307,7 +302,7 @@ void Calibration::check_result(std::vector<std::string> wanted) const {
         }
     }
     const std::size_t placed =
-        std::count_if(wanted.begin(), wanted.end(), [this](const std::string& id) { return is_placed(layout_, id); });
+        std::count_if(wanted.begin(), wanted.end(), [this](const std::string& id) { return layout_.is_placed(id); });
     if (order_.join() ? placed > 0 : placed >= 2 && 2 * placed >= wanted.size()) {
         return;
     }

@@ -22,10 +22,6 @@ double mean_radius_m(const Layout& layout) {
     return mean(radii_m);
 }
 
-bool has_place(const LayoutNode* node) {
-    return node != nullptr && node->position_m;
-}
-
 /// If two results `gap_m` apart cannot both be right, makes `bound_m` hold the other and all of its bound.
 bool widen(std::optional<double>& bound_m, std::optional<double> other_bound_m, double gap_m) {
     if (!bound_m || !other_bound_m || gap_m <= *bound_m + *other_bound_m) {
@@ -37,10 +33,10 @@ bool widen(std::optional<double>& bound_m, std::optional<double> other_bound_m, 
 
 /// `other` is in the frame of `kept`.
 void cover(Layout& kept, const LayoutNode& other) {
-    LayoutNode* node = kept.find(other.id);
-    if (!has_place(node) || !other.position_m) {
+    if (!kept.is_placed(other.id) || !other.position_m) {
         return;
     }
+    LayoutNode* node = kept.find(other.id);
     const Point gap_m = *other.position_m - *node->position_m;
     const bool on_the_map = widen(node->position_error_m, other.position_error_m, std::hypot(gap_m.x, gap_m.y));
     const bool in_height = widen(node->height_error_m, other.height_error_m, std::abs(gap_m.z));
@@ -74,9 +70,9 @@ void cover_disagreements(Layout& kept, Layout other) {
     std::vector<Point> from;
     std::vector<Point> onto;
     for (const LayoutNode& node : other.nodes) {
-        if (const LayoutNode* same = kept.find(node.id); node.position_m && has_place(same)) {
+        if (node.position_m && kept.is_placed(node.id)) {
             from.push_back(*node.position_m);
-            onto.push_back(*same->position_m);
+            onto.push_back(*kept.find(node.id)->position_m);
         }
     }
     // By the nodes that agree if most do, so that one stray node does not shift the rest. Otherwise by all.
@@ -94,10 +90,10 @@ Layout with_rechecked(const Layout& layout, const Layout& round, const std::vect
     for (const std::string& id : joiners) {
         const LayoutNode* first = layout.find(id);
         const LayoutNode* second = round.find(id);
-        if (!has_place(second)) {
+        if (!round.is_placed(id)) {
             continue;
         }
-        if (!has_place(first) ||
+        if (!layout.is_placed(id) ||
             (first_disagreed != links_disagree(round) ? first_disagreed
                                                       : second->position_error_m < first->position_error_m)) {
             improved.push_back(id);

@@ -12,7 +12,7 @@ constexpr std::size_t kMostForFourChains = 32;
 constexpr double kLinkVisits = 600000;
 constexpr double kClassNodes = 20;
 constexpr double kMostClasses = 3;
-constexpr std::size_t kLinksThatANodeCosts = 4;
+constexpr std::size_t kNodeCostInLinks = 4;
 constexpr int kQuickSweeps = 40;
 constexpr int kLeastSweeps = 90;
 constexpr int kMostSweeps = 1500;
@@ -46,7 +46,7 @@ ChainSchedule schedule_for(std::size_t nodes, std::size_t links, Effort effort) 
     }
     const std::size_t chains = nodes <= kMostForFourChains ? 4 : 2;
     const double visits = kLinkVisits * std::clamp(classes, 1.0, kMostClasses);
-    const double sweeps = visits / static_cast<double>(chains * (links + kLinksThatANodeCosts * nodes));
+    const double sweeps = visits / static_cast<double>(chains * (links + kNodeCostInLinks * nodes));
     return {chains, std::clamp(static_cast<int>(sweeps), kLeastSweeps, kMostSweeps), between,
             chains == 2 && sweeps > kLeastSweeps ? kHallSlowness : 1};
 }

@@ -21,7 +21,7 @@ constexpr std::size_t kFloor = 6;
 /// It is some other echo, or noise.
 constexpr std::size_t kUnheard = 7;
 
-/// What experience says of each group: the share of each cause, in the order above.
+/// The prior of each group: the share of each cause, in the order above.
 constexpr std::array<std::array<double, LinkErrors::kCauses>, LinkErrors::kGroups> kUsualShares{{
     {0.83, 0.05, 0.03, 0.012, 0.005, 0.003, 0.04, 0.03},
     {0.52, 0.06, 0.18, 0.08, 0.03, 0.01, 0.07, 0.05},
@@ -29,8 +29,8 @@ constexpr std::array<std::array<double, LinkErrors::kCauses>, LinkErrors::kGroup
     {0.06, 0.03, 0.18, 0.28, 0.25, 0.08, 0.03, 0.09},
     {0.85, 0.10, 0.02, 0.02, 0.008, 0.001, 0, 0.001},
 }};
-/// That experience weighs as much as this many links of the room.
-constexpr double kExperience = 12;
+/// This prior weighs as much as this many links of the room.
+constexpr double kPriorWeight = 12;
 /// How far below a clear link's the direct sound is, at the borders between the groups.
 constexpr std::array kGroupLossesDb{4.0, 9.0, 15.0};
 constexpr std::size_t kOwnGroup = LinkErrors::kGroups - 1;
@@ -214,7 +214,7 @@ void LinkErrors::draw(std::span<const NodeState> states, double least_scatter_m,
     scatter_m_ = std::max(std::clamp(scatter.draw(random), kLeastScatterM, kMostScatterM), least_scatter_m);
     floor_m_ += floor_score / floor_information + random.normal() / std::sqrt(floor_information);
     for (std::size_t group = 0; group < kGroups; ++group) {
-        std::ranges::copy(random.shares_from(counts[group], kUsualShares[group], kExperience), shares_[group].begin());
+        std::ranges::copy(random.shares_from(counts[group], kUsualShares[group], kPriorWeight), shares_[group].begin());
     }
 }
 

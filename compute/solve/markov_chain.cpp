@@ -11,7 +11,7 @@ namespace {
 
 /// A clock rate that is known better than this is not worth an unknown.
 constexpr double kSettledPpm = 0.5;
-/// Of the way between two microphones of one device, along each level axis.
+/// Of the way between two microphones of one device, along each horizontal axis.
 constexpr double kSpacingSigmaM = 0.1;
 /// The square of a stride is this length times the scatter.
 constexpr double kStrideLengthM = 0.15;
@@ -24,9 +24,9 @@ constexpr double kFreeStrideM = 1;
 constexpr int kRestartChoices = 3;
 constexpr int kRestartSteps = 17;
 
-/// What a node's own move fits: its level coordinates and its start times.
-constexpr NodeUnknowns kLevelPart{.speaker = {0, 1, kHeld}, .microphone = {2, 3, kHeld}, .play = 4, .record = 5};
-constexpr std::size_t kLevelCount = 6;
+/// What a node's own move fits: its horizontal coordinates and its start times.
+constexpr NodeUnknowns kHorizontalPart{.speaker = {0, 1, kHeld}, .microphone = {2, 3, kHeld}, .play = 4, .record = 5};
+constexpr std::size_t kHorizontalCount = 6;
 
 /// With more unknowns, a dense factor takes longer than conjugate gradients.
 constexpr std::size_t kMostDenseUnknowns = 600;
@@ -51,7 +51,7 @@ struct MarkovChain::Unknowns {
 struct MarkovChain::Candidate {
     NodeState state;
     std::size_t posture = 0;
-    Gaussian level_part;
+    Gaussian horizontal_part;
     double cost = 0;
 };
 
@@ -172,35 +172,35 @@ void MarkovChain::add_link(std::size_t link, ArrivalModel::End from, ArrivalMode
     }
 }
 
-MarkovChain::Candidate MarkovChain::fit_level_part(std::size_t node, NodeState state, std::size_t posture,
-                                                   std::span<const double> pulls) const {
+MarkovChain::Candidate MarkovChain::fit_horizontal_part(std::size_t node, NodeState state, std::size_t posture,
+                                                        std::span<const double> pulls) const {
     static constexpr NodeUnknowns kStill;
-    const ArrivalModel::End moving{state, kLevelPart};
+    const ArrivalModel::End moving{state, kHorizontalPart};
     const auto end_at = [&](std::size_t other) {
         return other == node ? moving : ArrivalModel::End{states_[other], kStill};
     };
-    Residuals residuals(kLevelCount);
+    Residuals residuals(kHorizontalCount);
     for (const std::size_t link : links_of_[node]) {
         add_link(link, end_at(links_[link]->from), end_at(links_[link]->to), residuals);
     }
-    const double prior_cost = postures_.add_level(node, posture, moving, residuals);
+    const double prior_cost = postures_.add_horizontal(node, posture, moving, residuals);
     self_distances_.add_node(node, moving, residuals);
     if (!fit_.seats[node].no_microphone) {
-        add_body_pull(kLevelPart, {pulls[kLevelCount], pulls[kLevelCount + 1], 0}, residuals);
+        add_body_pull(kHorizontalPart, {pulls[kHorizontalCount], pulls[kHorizontalCount + 1], 0}, residuals);
     }
-    for (int unknown = 0; unknown < int{kLevelCount}; ++unknown) {
-        const double stride = unknown < kLevelPart.play ? 2 * stride_m() : kFreeStrideM;
+    for (int unknown = 0; unknown < int{kHorizontalCount}; ++unknown) {
+        const double stride = unknown < kHorizontalPart.play ? 2 * stride_m() : kFreeStrideM;
         residuals.add(stride * pulls[unknown], {stride}, {{unknown, 1}});
     }
-    Gaussian level_part(residuals);
-    const double cost = level_part.cost() + prior_cost;
-    return {state, posture, std::move(level_part), cost};
+    Gaussian horizontal_part(residuals);
+    const double cost = horizontal_part.cost() + prior_cost;
+    return {state, posture, std::move(horizontal_part), cost};
 }
 
 /// Heights hardly change distances to first order, so they are proposed and then accepted or refused (Metropolis). The
 /// rest of the node is free to follow them.
 void MarkovChain::move_node(std::size_t node) {
-    std::array<double, kLevelCount + 2> pulls{};
+    std::array<double, kHorizontalCount + 2> pulls{};
     std::ranges::generate(pulls, [this] { return random_.normal(); });
     const NodeState& state = states_[node];
     NodeState proposed = state;
@@ -216,18 +216,18 @@ void MarkovChain::move_node(std::size_t node) {
         proposed.microphone_m.z += lid_only && mirror ? 0 : lift_m;
         prior_rise = postures_.cost_of_heights(node, proposed) - postures_.cost_of_heights(node, state);
     }
-    const Candidate stay = fit_level_part(node, state, postures_.of(node), pulls);
-    const Candidate move = fit_level_part(node, proposed, posture, pulls);
+    const Candidate stay = fit_horizontal_part(node, state, postures_.of(node), pulls);
+    const Candidate move = fit_horizontal_part(node, proposed, posture, pulls);
     const Candidate& chosen = move.cost + prior_rise - stay.cost < -2 * std::log(random_.uniform()) ? move : stay;
 
-    std::array<double, kLevelCount> step{};
+    std::array<double, kHorizontalCount> step{};
     std::ranges::generate(step, [this] { return random_.normal(); });
-    chosen.level_part.to_draw(step);
+    chosen.horizontal_part.to_draw(step);
     NodeState& next = states_[node] = chosen.state;
     next.speaker_m = next.speaker_m + Point{step[0], step[1], 0};
     next.microphone_m = next.microphone_m + Point{step[2], step[3], 0};
-    next.play_start_m += step[kLevelPart.play];
-    next.record_start_m += step[kLevelPart.record];
+    next.play_start_m += step[kHorizontalPart.play];
+    next.record_start_m += step[kHorizontalPart.record];
     postures_.set(node, chosen.posture);
 }
 
@@ -302,7 +302,7 @@ void MarkovChain::move_all() {
 }
 
 void MarkovChain::add_priors(std::size_t node, ArrivalModel::End end, ResidualSink& residuals) const {
-    postures_.add_level(node, postures_.of(node), end, residuals);
+    postures_.add_horizontal(node, postures_.of(node), end, residuals);
     postures_.add_heights(node, end, residuals);
     self_distances_.add_node(node, end, residuals);
     residuals.add(end.state.extra_ppm, {fit_.seats[node].rate_sigma_ppm}, {{end.unknowns.rate, 1}});

@@ -51,8 +51,8 @@ private:
     /// Of a few nodes drawn at random, the one whose links fit worst.
     std::optional<std::size_t> choose_a_poor_node();
     void move_node(std::size_t node);
-    [[nodiscard]] Candidate fit_level_part(std::size_t node, NodeState state, std::size_t posture,
-                                           std::span<const double> pulls) const;
+    [[nodiscard]] Candidate fit_horizontal_part(std::size_t node, NodeState state, std::size_t posture,
+                                                std::span<const double> pulls) const;
     Unknowns all_unknowns();
     void add_all(const Unknowns& all, ResidualSink& residuals);
     void add_link(std::size_t link, ArrivalModel::End from, ArrivalModel::End to, ResidualSink& residuals) const;

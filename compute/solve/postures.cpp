@@ -9,7 +9,7 @@ namespace tutti {
 namespace {
 
 struct Posture {
-    double reach_m = 0;  ///< The sigma of the way from speaker to microphone, along each level axis.
+    double reach_m = 0;  ///< The sigma of the way from speaker to microphone, along each horizontal axis.
     double rise_m = 0;   ///< How far the microphone is above the speaker.
     double rise_sigma_m = 0;
     double height_m = 0;  ///< How far the speaker is above the desks.
@@ -30,8 +30,8 @@ constexpr std::array<std::array<double, Postures::kCount>, 3> kUsualShares{{
     {0.6, 0.34, 0.02, 0.002, 0.038},
     {0.002, 0.1, 0.42, 0.42, 0.058},
 }};
-/// That experience weighs as much as this many nodes of the room.
-constexpr double kExperience = 6;
+/// This prior weighs as much as this many nodes of the room.
+constexpr double kPriorWeight = 6;
 
 /// How far desks usually are from one plane, and one sigma of that as a ratio. The second pair holds where the user
 /// says that heights differ.
@@ -140,7 +140,7 @@ void Postures::draw(std::span<const NodeState> states, double least_spread_m, Ra
     }
     desk_spread_m_ = std::max({spread.draw(random), least_spread_m, kLeastSpreadM});
     for (std::size_t kind = 0; kind < shares_.size(); ++kind) {
-        shares_[kind] = random.shares_from(counts[kind], kUsualShares[kind], kExperience);
+        shares_[kind] = random.shares_from(counts[kind], kUsualShares[kind], kPriorWeight);
     }
 }
 
@@ -157,8 +157,8 @@ std::size_t Postures::propose(std::size_t node, NodeState& state, Random& random
     return posture;
 }
 
-double Postures::add_level(std::size_t node, std::size_t posture, ArrivalModel::End end,
-                           ResidualSink& residuals) const {
+double Postures::add_horizontal(std::size_t node, std::size_t posture, ArrivalModel::End end,
+                                ResidualSink& residuals) const {
     const Seat& seat = fit_.seats[node];
     const bool has_body = !seat.no_microphone && !knows_microphone(node);
     for (std::size_t axis = 0; axis < 2; ++axis) {

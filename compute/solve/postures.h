@@ -10,7 +10,7 @@
 
 namespace tutti {
 
-/// What experience says of where devices stand and where their microphones are. Each node has one of a few postures,
+/// The prior of where devices stand and where their microphones are. Each node has one of a few postures,
 /// such as a laptop on a desk with the microphone in its lid, or a phone in a hand. The room teaches how common each
 /// is, and how far the desks are from one plane.
 class Postures {
@@ -31,8 +31,8 @@ public:
     /// Draws a posture for the node as if nothing had been heard, and gives `state` heights to suit it.
     std::size_t propose(std::size_t node, NodeState& state, Random& random) const;
 
-    /// Adds the prior of the node's level coordinates. Returns what completes their cost to −2 log of a density.
-    double add_level(std::size_t node, std::size_t posture, ArrivalModel::End end, ResidualSink& residuals) const;
+    /// Adds the prior of the node's horizontal coordinates. Returns what completes their cost to −2 log of a density.
+    double add_horizontal(std::size_t node, std::size_t posture, ArrivalModel::End end, ResidualSink& residuals) const;
     void add_heights(std::size_t node, ArrivalModel::End end, ResidualSink& residuals) const;
     /// The sum of squares that `add_heights` adds.
     [[nodiscard]] double cost_of_heights(std::size_t node, const NodeState& state) const;

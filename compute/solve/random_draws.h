@@ -36,16 +36,16 @@ public:
     }
 
     /// Shares that could have given these counts: a draw from Dirichlet's distribution. The usual shares weigh as much
-    /// as `experience` counts. They also keep a small part for good, so that what is not counted now stays within
+    /// as `prior_weight` counts. They also keep a small part for good, so that what is not counted now stays within
     /// reach.
     template <std::size_t kSize>
     std::array<double, kSize> shares_from(const std::array<double, kSize>& counts,
-                                          const std::array<double, kSize>& usual, double experience) {
+                                          const std::array<double, kSize>& usual, double prior_weight) {
         constexpr double kKept = 0.08;
         std::array<double, kSize> shares{};
         double total = 0;
         for (std::size_t index = 0; index < kSize; ++index) {
-            const double count = counts[index] + experience * usual[index];
+            const double count = counts[index] + prior_weight * usual[index];
             total += shares[index] = count > 0 ? std::gamma_distribution<>(count)(engine_) : 0;
         }
         for (std::size_t index = 0; index < kSize; ++index) {

@@ -26,7 +26,7 @@ struct NodeState {
 struct KnownPlace {
     Point speaker_m;
     std::optional<Point> microphone_m;
-    double sigma_m = 0;  ///< Along each level axis.
+    double sigma_m = 0;  ///< Along each horizontal axis.
     double height_sigma_m = 0;
 };
 
@@ -35,7 +35,7 @@ struct Bounds {
     double radius_m = 0;  ///< As seen from above.
     double height_m = 0;
     double play_start_m = 0;
-    /// One lid or person may bend many of its paths alike. That does not average out, and the others leave it out.
+    /// One lid or person may bend many of its paths alike. That does not average out, and the other bounds omit it.
     double shared_bend_m = 0;
 };
 

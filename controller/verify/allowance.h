@@ -14,7 +14,7 @@ struct Deviation {
     [[nodiscard]] double ratio() const { return std::abs(value) / bound; }
 };
 
-/// How far chance takes a number of deviations past their 95% bounds. A sound room exceeds each of the two limits in
+/// How far chance takes a number of deviations past their 95% bounds. A healthy room exceeds each of the two limits in
 /// one check out of a thousand, whatever its size.
 struct Allowance {
     double ratio = 1;         ///< The largest `Deviation::ratio` of any one.

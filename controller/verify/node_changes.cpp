@@ -8,7 +8,8 @@
 namespace tutti {
 namespace {
 
-/// What changes between two rounds in a sound room, and is in neither one's bounds: a nudge, and the drift of a clock.
+/// What changes between two rounds in a healthy room, and is in neither one's bounds: a nudge, and the drift of a
+/// clock.
 constexpr double kNudgeM = 0.02;
 constexpr double kDriftS = 100e-6;
 /// A layout states no bound for a gain.

@@ -113,7 +113,8 @@ void Calibrator::start(const Job& job) {
                               sweep(room_, spool_folder_, *measuring_, client, job.request.measure()), done);
         return;
     }
-    const v1::Calibrate order = client ? as_meant(job.request.calibrate(), client->protocol) : job.request.calibrate();
+    const v1::Calibrate order =
+        client ? from_operator(job.request.calibrate(), client->protocol) : job.request.calibrate();
     for (const ClientPtr& node : room_.roster().with_role(v1::ROLE_NODE)) {
         // A whole round that had too few listeners for a node with no microphone is no try.
         if (!order.dry_run() &&

@@ -22,7 +22,7 @@ int microphones_to_send(Room& room, const Measurement& measurement) {
     if (measurement.keeper) {
         readers.push_back(measurement.keeper);
     }
-    const auto takes_channels = [](const ClientPtr& reader) { return reader->protocol >= kProtocolOfUnknowns; };
+    const auto takes_channels = [](const ClientPtr& reader) { return reader->protocol >= kProtocolWithOptionalHints; };
     const bool useful = measurement.all_microphones && measurement.capture.method == Method::kDefault &&
                         measurement.members.size() <= kMostNodesForAllMicrophones;
     return useful && std::ranges::all_of(readers, takes_channels) ? kMaxMicrophones : 1;

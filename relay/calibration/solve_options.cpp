@@ -24,10 +24,10 @@ v1::SolveOptions with_temperature_of(const Layout& layout, v1::SolveOptions opti
     return options;
 }
 
-v1::Calibrate as_meant(v1::Calibrate order, std::uint32_t protocol) {
+v1::Calibrate from_operator(v1::Calibrate order, std::uint32_t protocol) {
     v1::SolveOptions& options = *order.mutable_solve();
     options.clear_temperature_remembered();
-    if (protocol < kProtocolOfUnknowns) {
+    if (protocol < kProtocolWithOptionalHints) {
         options.set_temperature_c(options.temperature_c());  // it sends 0 °C as an absent field
         if (order.join()) {
             options.clear_dimensions();  // it sends 2 whatever the room is like
@@ -38,7 +38,7 @@ v1::Calibrate as_meant(v1::Calibrate order, std::uint32_t protocol) {
 
 v1::SolveOptions for_worker(v1::SolveOptions options, std::uint32_t protocol, const Layout* layout) {
     constexpr double kLeastRakeM = 0.3;
-    if (protocol >= kProtocolOfUnknowns) {
+    if (protocol >= kProtocolWithOptionalHints) {
         return options;
     }
     if (!options.has_temperature_c()) {

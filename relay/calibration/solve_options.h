@@ -7,7 +7,7 @@
 namespace tutti {
 
 /// From this protocol on, a temperature and the dimensions may be absent, and a recording may have several channels.
-inline constexpr std::uint32_t kProtocolOfUnknowns = 3;
+inline constexpr std::uint32_t kProtocolWithOptionalHints = 3;
 
 /// Throws `bad_request`.
 void check_solve_options(const v1::SolveOptions& options);
@@ -16,7 +16,7 @@ void check_solve_options(const v1::SolveOptions& options);
 v1::SolveOptions with_temperature_of(const Layout& layout, v1::SolveOptions options = {});
 
 /// What an operator of this protocol means by an order.
-v1::Calibrate as_meant(v1::Calibrate order, std::uint32_t protocol);
+v1::Calibrate from_operator(v1::Calibrate order, std::uint32_t protocol);
 
 /// `options` as a worker of this protocol can take them. `layout` is the room's, or null.
 v1::SolveOptions for_worker(v1::SolveOptions options, std::uint32_t protocol, const Layout* layout);

@@ -11,7 +11,7 @@ using testing::HasSubstr;
 using testing::Not;
 using testing::StartsWith;
 
-TEST(Verify, PassesASoundRoomFailsAChangedOneAndLeavesItsLayoutAlone) {
+TEST(Verify, PassesAHealthyRoomFailsAChangedOneAndLeavesItsLayoutAlone) {
     TestRoom room(7);
     const std::filesystem::path report = room.folder() / "report.json";
     const auto verify = [&](Words words) {
@@ -37,11 +37,11 @@ TEST(Verify, PassesASoundRoomFailsAChangedOneAndLeavesItsLayoutAlone) {
 
     const std::filesystem::path table = room.folder() / "tape.csv";
     write_file(table, fmt::format("From;To;Distance (cm)\nN2;n6;{:.0f}\n", 100 * taped_m("n2", "n6")));
-    const Json sound =
+    const Json healthy =
         verify({"--distances", table, "--tape", fmt::format("n0,door,{:.2f}", taped_m("n0", "n5"))}).result();
-    EXPECT_EQ(sound.at("passed"), true);
-    EXPECT_EQ(sound.at("tapes").at(1).at("b"), "n5");
-    EXPECT_EQ(sound.at("summary").at("sync_s").at("count"), 7);
+    EXPECT_EQ(healthy.at("passed"), true);
+    EXPECT_EQ(healthy.at("tapes").at(1).at("b"), "n5");
+    EXPECT_EQ(healthy.at("summary").at("sync_s").at("count"), 7);
     const std::string text = read_file(report, 1 << 20);
     EXPECT_THAT(text, Not(testing::ContainsRegex("\"n[0-9]|Door|127\\.0\\.0\\.1")));
     EXPECT_EQ(Json::parse(text).at("devices").at(0).at("microphone_check").at("heard_itself"), true);
